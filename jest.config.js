@@ -1,0 +1,13 @@
+module.exports = {
+  testMatch: ['<rootDir>/{test,examples}/**/*.test.ts'],
+  testPathIgnorePatterns: ['/node_modules/', '/fixtures/', '<rootDir>/test/full/'],
+  modulePathIgnorePatterns: ['/fixtures/'],
+  transform: { '\\.tsx?$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2022' } }] },
+  moduleNameMapper: {
+    '^execution-units$': '<rootDir>/client',
+    '^execution-units/testing$': '<rootDir>/testkit',
+    '^execution-units/http$': '<rootDir>/activities/http',
+    '^execution-units/(worker|workflows|records|dashboard)$': '<rootDir>/$1',
+  },
+  testTimeout: 120_000,
+};

@@ -1,0 +1,47 @@
+import { closest } from 'fastest-levenshtein';
+import { invalidOption, preview, ValidationError } from './errors';
+import { typeTag } from './objects';
+
+/** Refuses anything but an object with known keys. `owner` names what takes the options. */
+export function rejectUnknownOptions(options: unknown, known: readonly string[], owner: string): void {
+  if (typeTag(options) !== 'Object') throw invalidOption(owner, 'an object of options', options);
+  const unknown = Object.keys(options as object).find((key) => !known.includes(key));
+  if (unknown === undefined) return;
+  throw new ValidationError('INVALID_OPTION', `${preview(unknown)} is not an option of ${owner}.`, {
+    hint: `Did you mean "${closest(unknown, known)}"?`,
+    path: unknown,
+  });
+}
+
+export function checkInteger(value: unknown, path: string, min: number, max = Infinity): number {
+  if (typeof value === 'number' && Number.isSafeInteger(value) && value >= min && value <= max) return value;
+  throw invalidOption(path, `a whole number from ${min} ${max === Infinity ? 'up' : `to ${max}`}`, value);
+}
+
+export function checkBoolean(value: unknown, path: string): boolean {
+  if (typeof value === 'boolean') return value;
+  throw invalidOption(path, 'true or false', value);
+}
+
+export function checkText(value: unknown, path: string): string {
+  if (typeof value === 'string' && value !== '') return value;
+  throw invalidOption(path, 'text that is not empty', value);
+}
+
+export function checkOneOf<Choice extends string>(
+  value: unknown,
+  path: string,
+  choices: readonly Choice[],
+): Choice {
+  const choice = choices.find((candidate) => candidate === value);
+  if (choice !== undefined) return choice;
+  throw invalidOption(path, `one of ${choices.join(', ')}`, value);
+}
+
+/** Runs `check` on a value that was given, and lets `undefined` through. */
+export function ifGiven<Value, Checked>(
+  value: Value | undefined,
+  check: (value: Value) => Checked,
+): Checked | undefined {
+  return value === undefined ? undefined : check(value);
+}
