@@ -1,0 +1,54 @@
+import { type Line, shorten, type Span, styled, widthOf } from './text';
+
+export interface Column<Row> {
+  title: string;
+  cell(row: Row): Span | number | undefined;
+  alignRight?: boolean;
+  /** May be cut to fit the terminal. Leave it off what people copy, such as ids. */
+  shrink?: boolean;
+}
+
+const GAP = 2;
+const NARROWEST = 12;
+
+/** A column that is empty in every row is left out. */
+export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[], maxWidth: number): Line[] {
+  const filled = columns
+    .map((column) => ({ ...column, cells: rows.map((row) => toSpan(column.cell(row))) }))
+    .filter(({ cells }) => cells.some((cell) => cell !== ''))
+    .map((column) => {
+      const cells = [styled('dim', column.title.toUpperCase()), ...column.cells];
+      return { ...column, cells, width: cells.reduce((widest, cell) => Math.max(widest, widthOf(cell)), 0) };
+    });
+
+  let excess = filled.reduce((sum, { width }) => sum + width + GAP, -GAP) - maxWidth;
+  for (const column of filled.filter(({ shrink }) => shrink).sort((a, b) => b.width - a.width)) {
+    const cut = Math.max(0, Math.min(excess, column.width - NARROWEST));
+    column.width -= cut;
+    excess -= cut;
+  }
+
+  return Array.from({ length: rows.length + 1 }, (_, index) => {
+    const spans = filled.flatMap(({ cells, width, alignRight }) => {
+      const cell = shorten(cells[index] ?? '', width);
+      const padding = ' '.repeat(width - widthOf(cell));
+      return [...(alignRight ? [padding, cell] : [cell, padding]), ' '.repeat(GAP)];
+    });
+    return spans.slice(0, spans.findLastIndex((span) => typeof span !== 'string' || span.trim() !== '') + 1);
+  });
+}
+
+function toSpan(cell: Span | number | undefined): Span {
+  return typeof cell === 'number' ? cell.toLocaleString('en-US') : (cell ?? '');
+}
+
+/** Labels beside their values. An absent value is left out; an array is a value of several lines. */
+export function fields(values: Record<string, Span | number | readonly Span[] | undefined>): Line[] {
+  const given = Object.entries(values).filter(([, value]) => value !== undefined);
+  const width = Math.max(...given.map(([label]) => label.length)) + GAP;
+  return given.flatMap(([label, value]) =>
+    [value]
+      .flat()
+      .map((line, index) => [styled('dim', (index === 0 ? label : '').padEnd(width)), toSpan(line)]),
+  );
+}
