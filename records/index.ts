@@ -1,0 +1,10 @@
+export type { OutboxBacklog, RecordsAdmin, TableInfo, TriggerInfo, TriggerOverview } from './admin-api';
+export type { ErrorEntry, ErrorFilter, Severity } from './error-log-api';
+export type { Records, RecordsOptions, RecordsView } from './records-api';
+export type { RowId } from './row';
+export type { Rule, RuleGroup, RuleOutcome } from './rules/rules-api';
+export type { Selector } from './select/selector-api';
+export type { TableAccess, TableOptions } from './table-api';
+export type { RowsChanged, TriggerEvent } from './triggers/events';
+export type { Trigger, TriggerContext, TriggerRow } from './triggers/trigger-api';
+export type { NewRow, UnitOfWork } from './work/work-api';

@@ -1,0 +1,23 @@
+import type { RowId } from '../row';
+
+export const TRIGGER_EVENTS = [
+  'beforeInsert',
+  'afterInsert',
+  'beforeUpdate',
+  'afterUpdate',
+  'beforeDelete',
+  'afterDelete',
+  'afterUndelete',
+] as const;
+
+export type TriggerEvent = (typeof TRIGGER_EVENTS)[number];
+
+/** The input of a handler that a trigger enqueues. */
+export interface RowsChanged<Id = RowId> {
+  table: string;
+  event: TriggerEvent;
+  /** Up to 200 to a unit. */
+  ids: Id[];
+}
+
+export const IDS_PER_UNIT = 200;
