@@ -1,0 +1,3 @@
+export { startLocalServer } from './server/local-server';
+
+export type { LocalServer, LocalServerOptions } from './server/local-server';
