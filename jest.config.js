@@ -9,5 +9,7 @@ module.exports = {
     '^execution-units/http$': '<rootDir>/activities/http',
     '^execution-units/(worker|workflows|records|dashboard)$': '<rootDir>/$1',
   },
+  globalSetup: '<rootDir>/test/support/global-setup.js',
+  globalTeardown: '<rootDir>/test/support/global-teardown.js',
   testTimeout: 120_000,
 };
