@@ -10,6 +10,7 @@ export {
   ValidationError,
 } from '../src/errors';
 export { defineHandler } from '../src/handler';
+export { looseJson } from '../src/loose-json';
 export { ExecutionMode } from '../src/options';
 export { ExecutionResult } from '../src/result';
 export { RetryAfterError } from '../src/retry';
@@ -24,6 +25,7 @@ export type { Duration, Instant } from '../src/duration';
 export type { ErrorCode } from '../src/errors';
 export type { UnitEvent, UnitFailedEvent } from '../src/events';
 export type { ExecutionHandler, Handler } from '../src/handler';
+export type { LooseJson } from '../src/loose-json';
 export type { HandlerOverride, HandlerRecord, SettingRecord } from '../src/operations-api';
 export type { UnitOptions } from '../src/options';
 export type { HandlerStats, LogLine, Progress, UnitDetails, UnitFilter, UnitRecord } from '../src/record';

@@ -65,7 +65,8 @@ export function parseInstant(value: unknown, path: string): Date {
   return date;
 }
 
-function instantToMilliseconds(value: unknown): number {
+/** NaN for what is no `Instant`. */
+export function instantToMilliseconds(value: unknown): number {
   if (typeof value === 'number') return value;
   if (typeTag(value) === 'Date') return (value as Date).getTime();
   const day = typeof value === 'string' ? ISO_INSTANT.exec(value)?.[1] : undefined;

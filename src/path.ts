@@ -5,7 +5,7 @@ import { MAX_VALUE_DEPTH } from './limits';
 import { setOwn, typeTag } from './objects';
 import { formatPath } from './values';
 
-type Step = string | number;
+export type Step = string | number;
 
 /** How far past the end of an array a write may land. The gap is stored as that many `undefined`. */
 export const MAX_INDEX_GAP = 10_000;
@@ -14,12 +14,20 @@ const INDEX = /^(0|[1-9]\d{0,14})$/;
 
 /** Gives `undefined` where the path leads nowhere. It sees own properties and the entries of a Map. */
 export function readPath(value: unknown, path: string): unknown {
-  return stepsInto(value, path).reduce(readStep, value);
+  return readSteps(value, stepsInto(value, path));
 }
 
 /** Creates what is missing on the way: an array before `[0]`, else an object. A refused write changes nothing. */
 export function writePath(target: object, path: string, value: unknown): void {
-  const steps = stepsInto(target, path);
+  writeSteps(target, stepsInto(target, path), value);
+}
+
+export function readSteps(value: unknown, steps: readonly Step[]): unknown {
+  return steps.reduce(readStep, value);
+}
+
+export function writeSteps(target: object, steps: readonly Step[], value: unknown): void {
+  const path = formatPath(steps);
 
   function writeInto(existing: unknown, depth: number): unknown {
     const step = steps[depth];
@@ -35,7 +43,7 @@ export function writePath(target: object, path: string, value: unknown): void {
 }
 
 /** An own key that equals the whole path wins, so that flat keys such as `user.name` stay within reach. */
-function stepsInto(value: unknown, path: unknown): Step[] {
+export function stepsInto(value: unknown, path: unknown): Step[] {
   if (typeof path !== 'string') throw invalidPath(path);
   const isKey = isMap(value) ? value.has(path) : isObject(value) && Object.hasOwn(value, path);
   return isKey ? [path] : parsePath(path);
