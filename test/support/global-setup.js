@@ -9,6 +9,7 @@ const root = join(__dirname, '../..');
 module.exports = async function globalSetup() {
   const tsc = [require.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json', '--noCheck'];
   execFileSync(process.execPath, tsc, { cwd: root, stdio: 'inherit' });
+  execFileSync(process.execPath, ['dashboard/ui/build.mjs'], { cwd: root, stdio: 'inherit' });
   if (process.env.TEST_TEMPORAL_ADDRESS) return;
 
   const { startLocalServer } = require('../../dist/worker/server/local-server');

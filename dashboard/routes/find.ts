@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { MAX_ID_LENGTH } from '../../src/limits';
+import { route } from '../route';
+import { suggestUnits } from '../suggest';
+import { closed } from '../wire/common';
+import { Correlation, filterFields, Unit, UnitPage } from '../wire/units';
+
+const KEEP_MS = 2000;
+const MAX_TREE_SIZE = 1000;
+
+export const findRoutes = [
+  route({
+    id: 'listUnits',
+    method: 'GET',
+    path: '/api/units',
+    role: 'reader',
+    summary: 'A page of units: unfinished ones first, then the latest to finish',
+    query: closed({
+      ...filterFields,
+      size: z.coerce.number().int().min(1).max(200).default(50),
+      cursor: z.string().optional(),
+    }),
+    reply: UnitPage,
+    handle({ client, lists, query }) {
+      const { size, cursor, ...filter } = query;
+      return lists.get(['page', query], KEEP_MS, () => client.listPage(filter, { size, cursor }));
+    },
+  }),
+  route({
+    id: 'countUnits',
+    method: 'GET',
+    path: '/api/count',
+    role: 'reader',
+    summary: 'How many units match',
+    query: closed(filterFields),
+    reply: z.object({ count: z.number(), asOf: z.date() }),
+    handle: ({ client, lists, query }) =>
+      lists.get(['count', query], KEEP_MS, async () => ({
+        asOf: new Date(),
+        count: await client.count(query),
+      })),
+  }),
+  route({
+    id: 'suggestUnits',
+    method: 'GET',
+    path: '/api/suggestions',
+    role: 'reader',
+    summary: 'A few units by their id, or by the start of their name, reference id or correlation id',
+    query: closed({ text: z.string().max(2 * MAX_ID_LENGTH) }),
+    reply: z.object({ units: z.array(Unit) }),
+    handle: async ({ client, lists, query: { text } }) => ({
+      units: await lists.get(['suggest', text], KEEP_MS, () => suggestUnits(client, text)),
+    }),
+  }),
+  route({
+    id: 'getCorrelation',
+    method: 'GET',
+    path: '/api/correlation',
+    role: 'reader',
+    summary: 'The units of a correlation id, and their progress',
+    query: closed({ id: z.string() }),
+    reply: Correlation,
+    handle: ({ client, lists, query: { id } }) =>
+      lists.get(['correlation', id], KEEP_MS, async () => {
+        const [page, progress] = await Promise.all([
+          client.listPage({ correlationId: id }, { size: MAX_TREE_SIZE }),
+          client.progress(id),
+        ]);
+        return {
+          units: page.units.toSorted((a, b) => a.createdAt.getTime() - b.createdAt.getTime()),
+          progress,
+        };
+      }),
+  }),
+];
