@@ -9,6 +9,8 @@ import type { ExistingData } from './find-cli';
 import { isListening } from './ports';
 import { reasonOf } from './reason';
 
+export const DATABASE_FILE = 'temporal.db';
+
 interface VersionRecord {
   v: 1;
   serverVersion: string;
@@ -17,7 +19,6 @@ interface VersionRecord {
 /** The folder of one local server, held against all others until `release`. */
 export interface DataDir {
   path: string;
-  database: string;
   logFile: string;
   existing: ExistingData | undefined;
   recordVersion(serverVersion: string): Promise<void>;
@@ -26,12 +27,10 @@ export interface DataDir {
 
 export async function openDataDir(dir: string): Promise<DataDir> {
   const path = await makeWritable(dir);
-  const database = join(path, 'temporal.db');
   const recordFile = join(path, 'version.json');
-  const serverVersion = existsSync(database) ? await readVersion(recordFile) : undefined;
+  const serverVersion = existsSync(join(path, DATABASE_FILE)) ? await readVersion(recordFile) : undefined;
   return {
     path,
-    database,
     logFile: join(path, 'server.log'),
     existing: serverVersion === undefined ? undefined : { dir: path, serverVersion },
     recordVersion: (version) =>

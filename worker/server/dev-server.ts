@@ -3,12 +3,13 @@ import { promisify } from 'node:util';
 import { Connection } from '@temporalio/client';
 import { google } from '@temporalio/proto';
 import { UNIT_ATTRIBUTES } from '../../src/attributes';
-import type { DataDir } from './data-dir';
+import { DATABASE_FILE, type DataDir } from './data-dir';
 import { type OwnedProcess, spawnOwned } from './owned-process';
-import { isListening, LOOPBACK } from './ports';
+import { LOOPBACK } from './ports';
 
 const NAMESPACE = 'default';
 const RETENTION = google.protobuf.Duration.fromObject({ seconds: 30 * 24 * 3600 });
+const CALL_TIMEOUT_MS = 5000;
 const NO_NEWS = '--ui-disable-news-fetch';
 
 const DYNAMIC_CONFIG = {
@@ -31,18 +32,25 @@ export interface Ports {
 export async function runDevServer(cli: string, data: DataDir, ports: Ports): Promise<OwnedProcess> {
   const server = spawnOwned({
     command: cli,
-    args: [...argumentsFor(data.database, ports), ...((await hasFlag(cli, NO_NEWS)) ? [NO_NEWS] : [])],
+    args: [...argumentsFor(ports), ...((await hasFlag(cli, NO_NEWS)) ? [NO_NEWS] : [])],
+    cwd: data.path,
     logFile: data.logFile,
     env: { TEMPORAL_VERSION_CHECK_DISABLED: '1' },
   });
   await server.waitUntil(async () => {
-    for (const port of [ports.port, ports.uiPort]) {
-      if (!(await isListening({ host: LOOPBACK, port }))) return false;
-    }
+    if (!(await uiReachesServer(ports.uiPort))) return false;
     await setRetention(`${LOOPBACK}:${ports.port}`);
     return true;
   });
   return server;
+}
+
+/** The Web UI listens first, and shows errors until its own connection to the server is up. */
+async function uiReachesServer(uiPort: number): Promise<boolean> {
+  const url = `http://${LOOPBACK}:${uiPort}/api/v1/namespaces/${NAMESPACE}`;
+  const response = await fetch(url, { signal: AbortSignal.timeout(CALL_TIMEOUT_MS) });
+  await response.arrayBuffer();
+  return response.ok;
 }
 
 async function hasFlag(cli: string, flag: string): Promise<boolean> {
@@ -50,14 +58,15 @@ async function hasFlag(cli: string, flag: string): Promise<boolean> {
   return stdout.includes(flag);
 }
 
-function argumentsFor(database: string, { port, uiPort }: Ports): string[] {
+function argumentsFor({ port, uiPort }: Ports): string[] {
   return [
     'server',
     'start-dev',
     `--ip=${LOOPBACK}`,
     `--port=${port}`,
     `--ui-port=${uiPort}`,
-    `--db-filename=${database}`,
+    // Relative to the working folder, since the server reads a ? or # in the path as part of a URL.
+    `--db-filename=${DATABASE_FILE}`,
     '--log-level=error',
     ...UNIT_ATTRIBUTES.map((name) => `--search-attribute=${name}=Keyword`),
     ...Object.entries(PRAGMAS).map(([name, value]) => `--sqlite-pragma=${name}=${value}`),
@@ -69,9 +78,9 @@ function argumentsFor(database: string, { port, uiPort }: Ports): string[] {
 
 /** The dev server has no flag for this, and would forget units and their reference ids after a day. */
 async function setRetention(address: string): Promise<void> {
-  const connection = Connection.lazy({ address });
+  const connection = Connection.lazy({ address, channelArgs: { 'grpc.enable_http_proxy': 0 } });
   try {
-    await connection.withDeadline(Date.now() + 5000, () =>
+    await connection.withDeadline(Date.now() + CALL_TIMEOUT_MS, () =>
       connection.workflowService.updateNamespace({
         namespace: NAMESPACE,
         config: { workflowExecutionRetentionTtl: RETENTION },

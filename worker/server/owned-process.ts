@@ -24,6 +24,7 @@ const SUPERVISOR = `
 export interface OwnedProcessOptions {
   command: string;
   args: readonly string[];
+  cwd?: string;
   /** Both output streams are added to this file. */
   logFile: string;
   env?: Record<string, string>;
@@ -41,13 +42,14 @@ export interface OwnedProcess {
 
 /** Starts a process that cannot outlive this one, and installs no signal handler to see to that. */
 export function spawnOwned(options: OwnedProcessOptions): OwnedProcess {
-  const { command, args, logFile, env, user, orphanSignal = 'SIGKILL' } = options;
+  const { command, args, cwd, logFile, env, user, orphanSignal = 'SIGKILL' } = options;
   const log = openSync(logFile, 'a');
   const logStart = fstatSync(log).size;
   const supervisor = spawn(
     process.execPath,
     ['-e', SUPERVISOR, JSON.stringify({ command, args, user, orphanSignal })],
     {
+      cwd,
       stdio: ['pipe', log, log],
       env: { ...process.env, NODE_OPTIONS: '', ...env },
       // Out of the reach of Ctrl-C, so that the owner can drain its workers before the server goes.

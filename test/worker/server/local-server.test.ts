@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, Connection } from '@temporalio/client';
 import { UNIT_ATTRIBUTES } from '../../../src/attributes';
 import { type LocalServer, startLocalServer } from '../../../worker/server/local-server';
-import { isListening } from '../../../worker/server/ports';
+import { isListening, probePort } from '../../../worker/server/ports';
 import { useSandbox } from './machine';
 
 const started: LocalServer[] = [];
@@ -86,6 +86,25 @@ test('installs no signal handler, ends with an owner killed by SIGKILL, and lose
     owner.kill('SIGKILL');
   }
   expect(await stored((await start()).address)).toMatchObject({ type: 'Kept' });
+});
+
+test.each(['a?b#c%20', '-é'])('keeps its database inside a folder named %s', async (name) => {
+  await start({ dir: at(name) });
+  expect(readdirSync(at())).toEqual([name]);
+  expect(readdirSync(at(name))).toEqual(expect.arrayContaining(['temporal.db', 'temporal.db-wal']));
+});
+
+test('starts whatever proxy and other Temporal the environment names', async () => {
+  const nowhere = `127.0.0.1:${await probePort(0)}`;
+  Object.assign(process.env, {
+    http_proxy: `http://${nowhere}`,
+    no_proxy: '',
+    TEMPORAL_ADDRESS: nowhere,
+    TEMPORAL_NAMESPACE: 'other',
+    TEMPORAL_API_KEY: 'for-another-server',
+  });
+  const { uiUrl } = await start();
+  expect((await fetch(`${uiUrl}/api/v1/namespaces/default`)).status).toBe(200);
 });
 
 test.each(['port', 'uiPort'])('names a %s that is in use', async (option) => {
