@@ -1,3 +1,12 @@
+export { WriteRefusedError } from './errors';
+export { enqueue } from './outbox/outbox';
+export { startRelay } from './outbox/relay';
+export { createRecords } from './records';
+export { migrate } from './sql/migrate';
+export { Domain } from './triggers/domain';
+
+export type { RowError } from './errors';
+export type { Relay, RelayOptions } from './outbox/relay';
 export type { OutboxBacklog, RecordsAdmin, TableInfo, TriggerInfo, TriggerOverview } from './admin-api';
 export type { ErrorEntry, ErrorFilter, Severity } from './error-log-api';
 export type { Records, RecordsOptions, RecordsView } from './records-api';

@@ -11,12 +11,15 @@ export function checkRowId(id: unknown, path = 'id'): RowId {
   throw invalidOption(path, "a row's id, as text or a number", id);
 }
 
-/** Each id once, whether it is given as `7` or as `'7'`. */
-export function distinctIds(ids: Iterable<unknown>): RowId[] {
-  if (typeof ids !== 'object' || !(Symbol.iterator in Object(ids)))
+export function checkIds(ids: unknown): RowId[] {
+  if (typeof ids !== 'object' || ids === null || !(Symbol.iterator in ids))
     throw invalidOption('ids', 'an array', ids);
-  const checked = Array.from(ids, (id) => checkRowId(id, 'ids'));
-  return [...new Map(checked.map((id) => [String(id), id])).values()];
+  return Array.from(ids as Iterable<unknown>, (id) => checkRowId(id, 'ids'));
+}
+
+/** Each id once, whether it is given as `7` or as `'7'`. */
+export function distinctIds(ids: unknown): RowId[] {
+  return [...new Map(checkIds(ids).map((id) => [String(id), id])).values()];
 }
 
 /** A copy that shares no JSON, array or date with the original, so that changes in place can be seen. */
@@ -52,15 +55,4 @@ function comparable(value: unknown): unknown {
 export function asBytes(value: unknown): Buffer | undefined {
   if (typeTag(value) === 'ArrayBuffer') return Buffer.from(value as ArrayBuffer);
   return typeTag(value) === 'Uint8Array' ? Buffer.from(value as Uint8Array) : undefined;
-}
-
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

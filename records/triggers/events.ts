@@ -20,4 +20,7 @@ export interface RowsChanged<Id = RowId> {
   ids: Id[];
 }
 
-export const IDS_PER_UNIT = 200;
+/** Whether the event's triggers can change what is written. */
+export function setsValues(event: TriggerEvent): boolean {
+  return event === 'beforeInsert' || event === 'beforeUpdate';
+}
