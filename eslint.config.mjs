@@ -14,7 +14,10 @@ const rows = [
 
 const sandboxSafe = {
   src: { regex: '^(node:|@temporalio/)', message: 'The model does no I/O and runs in the workflow sandbox.' },
-  workflows: { regex: '^(node:|@temporalio/(?!workflow$))', message: 'Workflow code runs in a sandbox.' },
+  workflows: {
+    regex: '^(node:|@temporalio/(?!workflow$|common$))',
+    message: 'Workflow code runs in a sandbox.',
+  },
 };
 
 const folderRules = rows.flatMap((row, level) =>

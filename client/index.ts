@@ -17,7 +17,9 @@ export { ExecutionResult } from '../src/result';
 export { RetryAfterError } from '../src/retry';
 export { defineSetting } from '../src/settings';
 export { ExecutionUnit } from '../src/unit';
+export { connect } from './connect';
 
+export type { UnitFailedEvent } from '../src/alerts';
 export type { BatchData, BatchOptions, Chunk, Page, PageRequest } from '../src/batch';
 export type { ChainStep } from '../src/chain';
 export type { ExecutionClient, SubmitReport, UnitHandle, WaitOptions } from '../src/client-api';
@@ -25,7 +27,7 @@ export type { ExecutionContext } from '../src/context';
 export type { DayOfMonth, TimeOfDay, Weekday } from '../src/cron/builder';
 export type { Duration, Instant } from '../src/duration';
 export type { ErrorCode } from '../src/errors';
-export type { UnitEvent, UnitFailedEvent } from '../src/events';
+export type { UnitEvent } from '../src/events';
 export type { ExecutionHandler, Handler } from '../src/handler';
 export type { LooseJson } from '../src/loose-json';
 export type { HandlerOverride, HandlerRecord, SettingRecord } from '../src/operations-api';
@@ -37,3 +39,5 @@ export type { OverlapPolicy, PreviewOptions, ScheduleOptions, ScheduleRecord } f
 export type { Setting } from '../src/settings';
 export type { UnitStatus } from '../src/status';
 export type { DataOf, InputOf, Process, Target } from '../src/target';
+export type { ConnectOptions } from './connect';
+export type { EncryptionOptions } from './encryption';

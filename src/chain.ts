@@ -1,4 +1,4 @@
-import { checkBoolean, ifGiven, rejectUnknownOptions } from './checks';
+import { checkBoolean, checkInteger, ifGiven, rejectUnknownOptions } from './checks';
 import { ExecutionUnitsError, invalidOption } from './errors';
 import { checkName } from './identity';
 import { compact, typeTag } from './objects';
@@ -53,9 +53,13 @@ export function defineChain<const Steps extends readonly ChainStep[]>(
   return defineProcess(checkName(definition.name, 'name'), chainPlan(definition.steps), definition);
 }
 
+/** A chain carries a record of each step from one run of its workflow to the next. */
+const MAX_STEPS = 10_000;
+
 export function chainPlan(steps: readonly ChainStep[]): ChainPlan {
   if (typeTag(steps) !== 'Array' || steps.length === 0)
     throw invalidOption('steps', 'at least one step', steps);
+  checkInteger(steps.flat().length, 'steps.length', 1, MAX_STEPS);
   const planned = steps.map((step) => (isGroup(step) ? step.map(planStep) : planStep(step)));
   return { kind: 'chain', steps: planned.sort((a, b) => writtenPriority(a) - writtenPriority(b)) };
 }

@@ -110,6 +110,17 @@ export function invalidOption(path: string, expected: string, actual: unknown): 
   });
 }
 
+export function referenceConflict(
+  unit: { id: string; handler: string; referenceId?: string },
+  owner: string,
+): ExecutionUnitsError {
+  return new ExecutionUnitsError(
+    'CONFLICT',
+    `The reference id ${preview(unit.referenceId ?? unit.id)} belongs to a unit of "${owner}", not of "${unit.handler}".`,
+    { hint: 'A reference id is unique in the whole namespace: give each handler a prefix of its own.' },
+  );
+}
+
 /** A short, safe rendering of any value, for messages. */
 export function preview(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);

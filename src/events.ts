@@ -5,7 +5,6 @@ import type { Json } from './json';
 import { checkLength } from './limits';
 import { compact } from './objects';
 import { RUN_OPTIONS, type UnitOptions } from './options';
-import type { UnitError } from './result';
 import type { StoredOptions, UnitTemplate } from './stored';
 import { storedOptions, unlessEmpty } from './template';
 import { encodeValue } from './values';
@@ -23,20 +22,6 @@ export interface UnitEvent {
 export interface EventData {
   subscribers: number;
   message: string;
-}
-
-/** The built-in event that is published when a unit fails. */
-export const UNIT_FAILED = 'unit.failed';
-
-export interface UnitFailedEvent {
-  unitId: string;
-  name: string;
-  handler: string;
-  correlationId: string;
-  referenceId?: string;
-  parentId?: string;
-  attempts: number;
-  error: UnitError;
 }
 
 export interface SubscriptionOptions extends Omit<UnitOptions, 'referenceId' | 'correlationId' | 'parent'> {

@@ -93,6 +93,8 @@ export interface Lineage {
   trace?: Record<string, string>;
   /** Set below a `unit.failed` event, so that a failing alert raises no alert. */
   alerting?: boolean;
+  /** What the caller had just written to the stores, so that a worker that is behind catches up first. */
+  revisions?: { control?: number; settings?: number };
 }
 
 /** The workflow's second argument. A caller in another language may leave it out. */
@@ -121,8 +123,8 @@ export type ResumePoint = ChainResume | BatchResume;
 
 export interface ChainResume {
   kind: 'chain';
-  /** By position, counting through groups. */
-  steps: StepRecord[];
+  /** By position, counting through groups. A step that has not run has no record. */
+  steps: (StepRecord | null)[];
 }
 
 export interface StepRecord {
@@ -138,7 +140,9 @@ export interface BatchResume {
   chunks: number;
   items: number;
   itemsDone: number;
+  /** The source's next page, and how many of its items are already in chunks. */
   cursor?: Json;
+  offset: number;
   exhausted: boolean;
   /** Numbers of the chunks that failed or were cancelled. */
   failed: number[];

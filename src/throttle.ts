@@ -21,7 +21,7 @@ export interface StoredLimits {
 export type LimitKind = keyof StoredLimits;
 
 /** A gate remembers each permit that is out, and must fit in one history event. */
-const MAX_LIMIT = 10_000;
+export const MAX_LIMITS = { concurrency: 2000, rateLimit: 10_000 };
 
 export function checkLimits(limits: { concurrency?: ConcurrencyLimit; rateLimit?: RateLimit }): StoredLimits {
   const { concurrency, rateLimit } = limits;
@@ -39,11 +39,11 @@ export function checkLimits(limits: { concurrency?: ConcurrencyLimit; rateLimit?
 
 function checkLimit(
   given: ConcurrencyLimit,
-  path: string,
+  path: LimitKind,
   known: string[],
 ): { limit: number; keyed?: boolean } {
   rejectUnknownOptions(given, known, path);
-  const limit = checkInteger(given.limit, `${path}.limit`, 1, MAX_LIMIT);
+  const limit = checkInteger(given.limit, `${path}.limit`, 1, MAX_LIMITS[path]);
   const { key } = given as { key?: unknown };
   if (key === undefined) return { limit };
   if (typeof key !== 'function') throw invalidOption(`${path}.key`, 'a function of the input', key);

@@ -1,3 +1,4 @@
+import { formatDuration } from './duration';
 import { cutText } from './limits';
 import { typeTag } from './objects';
 import type { UnitError } from './result';
@@ -13,6 +14,13 @@ export function toUnitError(thrown: unknown): UnitError {
   } catch {
     return { type: 'Error', message: 'A value was thrown that cannot be read.' };
   }
+}
+
+export function timeoutError(timeout: number): UnitError {
+  return {
+    type: 'Timeout',
+    message: `The attempt timed out: it did not end within its "timeout" of ${formatDuration(timeout)}.`,
+  };
 }
 
 function describe(thrown: unknown): UnitError {
