@@ -21,6 +21,17 @@ export function notFound(problem: string, hint: string): ExecutionUnitsError {
   return new ExecutionUnitsError('NOT_FOUND', problem, { hint });
 }
 
+const FILE_FAULTS: Partial<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+};
+
+export function cannotRead(path: string, cause: unknown): ExecutionUnitsError {
+  const { code = '', message } = cause as NodeJS.ErrnoException;
+  return misuse(`"${path}" cannot be read: ${FILE_FAULTS[code] ?? message}.`, 'Check the path.', cause);
+}
+
 interface Explanation {
   code: string;
   message: string;

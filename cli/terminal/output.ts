@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { toJson } from './json';
-import { type Line, printable, renderLine, shorten, type Span, styled, widthOf } from './text';
+import { figure, type Line, printable, renderLine, shorten, type Span, styled, widthOf } from './text';
 
 const ERASE_LINE = '\r\x1b[2K';
 const BAR_WIDTH = 24;
@@ -22,6 +22,15 @@ export class Output {
     this.write(process.stdout, this.json ? toJson(data, 2).split('\n') : view());
   }
 
+  /** A result that is a list. A person is told `ifEmpty` in place of an empty view. */
+  list<Row>(
+    rows: readonly Row[],
+    view: (rows: readonly Row[], width: number) => Line[],
+    ifEmpty: string,
+  ): void {
+    this.result(rows, () => (rows.length === 0 ? [ifEmpty] : view(rows, this.width)));
+  }
+
   /** The result of a command that changes something, and has one sentence to say. */
   done(data: unknown, sentence: string): void {
     this.result(data, () => [sentence]);
@@ -38,7 +47,7 @@ export class Output {
   }
 
   warn(text: string): void {
-    this.note([styled('yellow', 'note: '), text]);
+    this.note(this.json ? toJson({ note: text }) : [styled('yellow', 'note: '), text]);
   }
 
   /** Draws a bar, in a terminal only. Whatever is written next takes its place. */
@@ -46,7 +55,7 @@ export class Output {
     if (!isTerminal(process.stderr)) return;
     if (done !== total && Date.now() - (this.barDrawnAt ?? 0) < REDRAW_INTERVAL) return;
     this.barDrawnAt = Date.now();
-    const figures = [done, total].flatMap((count) => count?.toLocaleString('en-US') ?? []).join('/');
+    const figures = total === undefined ? figure(done) : `${figure(done)}/${figure(total)}`;
     const spans = total ? bar(done / total) : [];
     // A line that wraps cannot be erased.
     const room = terminalWidth(process.stderr) - 1 - spans.reduce((sum, span) => sum + widthOf(span), 0);

@@ -1,4 +1,4 @@
-import { type Line, shorten, type Span, styled, widthOf } from './text';
+import { figure, type Line, shorten, type Span, styled, widthOf } from './text';
 
 export interface Column<Row> {
   title: string;
@@ -6,6 +6,8 @@ export interface Column<Row> {
   alignRight?: boolean;
   /** May be cut to fit the terminal. Leave it off what people copy, such as ids. */
   shrink?: boolean;
+  /** Left out of a terminal that is too narrow even so, from the right. */
+  expendable?: boolean;
 }
 
 const GAP = 2;
@@ -21,7 +23,13 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
       return { ...column, cells, width: cells.reduce((widest, cell) => Math.max(widest, widthOf(cell)), 0) };
     });
 
-  let excess = filled.reduce((sum, { width }) => sum + width + GAP, -GAP) - maxWidth;
+  const excessAt = (measure: (column: (typeof filled)[number]) => number): number =>
+    filled.reduce((sum, column) => sum + measure(column) + GAP, -GAP) - maxWidth;
+  for (const column of filled.filter(({ expendable }) => expendable).reverse()) {
+    const isTooWide = excessAt(({ width, shrink }) => (shrink ? Math.min(width, NARROWEST) : width)) > 0;
+    if (isTooWide) filled.splice(filled.indexOf(column), 1);
+  }
+  let excess = excessAt(({ width }) => width);
   for (const column of filled.filter(({ shrink }) => shrink).sort((a, b) => b.width - a.width)) {
     const cut = Math.max(0, Math.min(excess, column.width - NARROWEST));
     column.width -= cut;
@@ -39,7 +47,7 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
 }
 
 function toSpan(cell: Span | number | undefined): Span {
-  return typeof cell === 'number' ? cell.toLocaleString('en-US') : (cell ?? '');
+  return typeof cell === 'number' ? figure(cell) : (cell ?? '');
 }
 
 /** Labels beside their values. An absent value is left out; an array is a value of several lines. */

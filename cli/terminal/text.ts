@@ -52,6 +52,10 @@ export function shorten(span: Span, width: number): Span {
   return typeof span === 'string' ? `${text}…` : styled(span.style, `${text}…`);
 }
 
+export function figure(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
 export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

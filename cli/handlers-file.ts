@@ -1,0 +1,81 @@
+import { readFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { closest } from 'fastest-levenshtein';
+import { preview } from '../src/errors';
+import { describeHandler, type ExecutionHandler, isHandler } from '../src/handler';
+import { isPlainObject } from '../src/objects';
+import type { Process } from '../src/target';
+import { carriedTemplate } from '../src/template';
+import { toUnitError } from '../src/unit-error';
+import { cannotRead, misuse, notFound } from './exit';
+
+export type Runnable = ExecutionHandler | Process;
+
+const EXPORT_HINT =
+  'Export what defineHandler, defineChain or defineBatch gives, or an instance of a handler class, singly or in arrays.';
+
+/** Loads a TypeScript or JavaScript file, CommonJS or ESM, and gives the handlers, chains and batches it exports. */
+export async function loadHandlers(file: string): Promise<Runnable[]> {
+  const path = resolve(file);
+  await readFile(path).catch((error: unknown) => {
+    throw cannotRead(file, error);
+  });
+  const exported = exportsOf(await importFile(path, file));
+  const found = [...new Set(exported.filter(isRunnable))];
+  if (found.length > 0) return found;
+  const type = exported.find((value) => typeof value === 'function' && isHandler(value.prototype));
+  const hint = typeof type === 'function' ? `Export an instance: new ${type.name}().` : EXPORT_HINT;
+  throw misuse(`"${file}" exports no handler.`, hint);
+}
+
+async function importFile(path: string, file: string): Promise<unknown> {
+  const { createJiti } = await import('jiti');
+  try {
+    const options = { interopDefault: false, sourceMaps: true, tsconfigPaths: true };
+    return await createJiti(resolve(dirname(path), '_'), options).import(path);
+  } catch (error) {
+    const { message, stack = '' } = toUnitError(error);
+    const [summary] = message.split('\nRequire stack:');
+    const frame = /^\s+at (?:.*\()?((?!node:)(?!.*node_modules).*:\d+:\d+)\)?$/m.exec(stack)?.[1];
+    const hint = message.startsWith('Cannot find')
+      ? 'Install it, or mend the import.'
+      : `See ${frame ?? path}.`;
+    throw misuse(`"${file}" failed to load: ${summary?.replace(/\s+/g, ' ').trim()}`, hint, error);
+  }
+}
+
+/** CommonJS may export one handler as the module, and a default export may be an object of them. */
+function exportsOf(module: unknown): unknown[] {
+  const spread = (value: unknown): unknown[] =>
+    typeof value !== 'object' || value === null || isRunnable(value) ? [value] : Object.values(value);
+  const fallback = (module as { default?: unknown } | undefined)?.default;
+  return [spread(module), isPlainObject(fallback) ? spread(fallback) : []].flat(Infinity);
+}
+
+function isRunnable(value: unknown): value is Runnable {
+  const template = carriedTemplate(value);
+  if (template) return template.plan !== undefined && template.id === undefined;
+  return isHandler(value);
+}
+
+export function nameOf(runnable: Runnable): string {
+  return isHandler(runnable) ? describeHandler(runnable).name : runnable.name;
+}
+
+/** `place` says where the candidates are from, such as `in "handlers.ts"`. */
+export function pickNamed<Candidate>(
+  name: string,
+  candidates: ReadonlyMap<string, Candidate>,
+  place: string,
+  otherwise = '',
+): Candidate {
+  const found = candidates.get(name);
+  if (found !== undefined) return found;
+  const guess = candidates.size > 0 ? `Did you mean "${closest(name, [...candidates.keys()])}"?` : '';
+  throw notFound(`There is no handler ${preview(name)} ${place}.`, `${guess} ${otherwise}`.trim());
+}
+
+export async function loadHandler(file: string, name: string): Promise<Runnable> {
+  const all = await loadHandlers(file);
+  return pickNamed(name, new Map(all.map((runnable) => [nameOf(runnable), runnable])), `in "${file}"`);
+}
