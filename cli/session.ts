@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
+import type { ExecutionClient } from '../src/client-api';
 import { compact, pick } from '../src/objects';
+import { createLogger } from './logger';
 import { Output } from './terminal/output';
 
 export interface ServerOptions {
@@ -16,11 +18,26 @@ interface GlobalOptions extends ServerOptions {
 export class Session {
   readonly out: Output;
   readonly server: ServerOptions;
+  private client: Promise<ExecutionClient> | undefined;
   private readonly cleanUps: (() => Promise<void>)[] = [];
 
   constructor(options: GlobalOptions) {
     this.out = new Output(options.json ?? false);
     this.server = compact(pick(options, ['address', 'namespace', 'taskQueue']));
+  }
+
+  /** Connects when it is first called. */
+  connect(): Promise<ExecutionClient> {
+    return (this.client ??= this.openClient());
+  }
+
+  private async openClient(): Promise<ExecutionClient> {
+    const { connect } = await import('../client/index.js');
+    // The client's own logger would write between the results.
+    const logger = await createLogger(this.out, { logLevel: 'error' });
+    const client = await connect({ ...this.server, logger });
+    this.defer(() => client.close());
+    return client;
   }
 
   /** Runs when the command ends, however it ends. The last one given runs first. */

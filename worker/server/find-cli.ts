@@ -7,7 +7,7 @@ import type { ReportProgress } from './progress';
 import { CLI_RELEASE, PINNED_SERVER_VERSION } from './releases';
 
 /** Earlier servers ignore priorities. */
-const OLDEST_SERVER = '1.31';
+export const OLDEST_SERVER = '1.31';
 
 export interface TemporalCli extends Binary {
   serverVersion: string;
