@@ -155,7 +155,7 @@ function checkConnection(connection: ConnectionLike): ConnectionLike {
   throw invalidOption('connection', "a Connection or a NativeConnection of Temporal's SDK", connection);
 }
 
-function checkLogger(logger: Logger): Logger {
+export function checkLogger(logger: Logger): Logger {
   if (typeof (logger as Partial<Logger> | null)?.child === 'function') return logger;
   throw invalidOption('logger', 'a pino logger', logger);
 }

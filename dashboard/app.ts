@@ -3,7 +3,9 @@ import { cors } from 'hono/cors';
 import { etag } from 'hono/etag';
 import { secureHeaders } from 'hono/secure-headers';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
+import { checkLogger } from '../client/connect';
+import { internalsOf } from '../client/internals';
 import type { RecordsAdmin } from '../records/admin-api';
 import { ifGiven } from '../src/checks';
 import type { ExecutionClient } from '../src/client-api';
@@ -32,7 +34,7 @@ export interface DashboardOptions {
   records?: { readonly admin: RecordsAdmin };
   /** Temporal's Web UI: units link to it, and it may call the codec endpoint. */
   temporalUiUrl?: string;
-  /** Takes a line for each action, with who took it. @default JSON lines on standard error */
+  /** Takes a line for each action, with who took it. @default the client's */
   logger?: Logger;
 }
 
@@ -61,9 +63,10 @@ const SECURE_HEADERS = secureHeaders({
 
 /** Gives the function that answers every request under `basePath`. */
 export function createApp(options: DashboardOptions, basePath = ''): (request: Request) => Promise<Response> {
-  const client = checkClient(options.client);
+  const { client } = options;
+  const { gateway } = internalsOf(client);
   const auth = createAuthenticator(options.auth, client.namespace);
-  const logger = options.logger ?? pino({ name: 'dashboard' }, process.stderr);
+  const logger = ifGiven(options.logger, checkLogger) ?? gateway.logger;
   const services: Services = {
     client,
     records: ifGiven(options.records, checkRecords),
@@ -163,11 +166,6 @@ function allowTemporalUi(temporalUiUrl: string | undefined): ReturnType<typeof c
     allowHeaders: ['Authorization', 'Authorization-Extras', 'Content-Type', 'X-Namespace'],
     credentials: true,
   });
-}
-
-function checkClient(client: ExecutionClient): ExecutionClient {
-  if (typeof (client as Partial<ExecutionClient> | undefined)?.listPage === 'function') return client;
-  throw invalidOption('client', 'what "await connect()" gives, or "worker.client"', client);
 }
 
 function checkRecords(records: { readonly admin?: RecordsAdmin } | null): RecordsAdmin {

@@ -104,7 +104,7 @@ function keySource(jwksUrl: string): JWTVerifyGetKey {
   const find: JWTVerifyGetKey =
     url.protocol === 'file:'
       ? async (...token) =>
-          createLocalJWKSet(JSON.parse(await readFile(url, 'utf8')) as JSONWebKeySet)(...token)
+          createLocalJWKSet(JSON.parse((await readFile(url, 'utf8')).trim()) as JSONWebKeySet)(...token)
       : createRemoteJWKSet(url);
   return async (...token) => {
     try {

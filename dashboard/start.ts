@@ -21,7 +21,7 @@ export interface RunningDashboard {
   /** Such as `http://127.0.0.1:8234`. */
   url: string;
   /** Gives requests in flight two seconds to end. The client stays open. */
-  stop(): Promise<void>;
+  stop: () => Promise<void>;
 }
 
 /** Serves the dashboard and its HTTP API on a port of its own. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MAX_ID_LENGTH } from '../../src/limits';
+import { progressOf } from '../../client/listing';
 import { route } from '../route';
 import { suggestUnits } from '../suggest';
 import { closed } from '../wire/common';
@@ -7,6 +7,7 @@ import { Correlation, filterFields, Unit, UnitPage } from '../wire/units';
 
 const KEEP_MS = 2000;
 const MAX_TREE_SIZE = 1000;
+const MAX_TEXT_LENGTH = 1000;
 
 export const findRoutes = [
   route({
@@ -46,7 +47,7 @@ export const findRoutes = [
     path: '/api/suggestions',
     role: 'reader',
     summary: 'A few units by their id, or by the start of their name, reference id or correlation id',
-    query: closed({ text: z.string().max(2 * MAX_ID_LENGTH) }),
+    query: closed({ text: z.string().max(MAX_TEXT_LENGTH) }),
     reply: z.object({ units: z.array(Unit) }),
     handle: async ({ client, lists, query: { text } }) => ({
       units: await lists.get(['suggest', text], KEEP_MS, () => suggestUnits(client, text)),
@@ -62,12 +63,10 @@ export const findRoutes = [
     reply: Correlation,
     handle: ({ client, lists, query: { id } }) =>
       lists.get(['correlation', id], KEEP_MS, async () => {
-        const [page, progress] = await Promise.all([
-          client.listPage({ correlationId: id }, { size: MAX_TREE_SIZE }),
-          client.progress(id),
-        ]);
+        const { units, cursor } = await client.listPage({ correlationId: id }, { size: MAX_TREE_SIZE });
+        const progress = cursor === undefined ? progressOf(units) : await client.progress(id);
         return {
-          units: page.units.toSorted((a, b) => a.createdAt.getTime() - b.createdAt.getTime()),
+          units: units.toReversed().sort((a, b) => a.createdAt.getTime() - b.createdAt.getTime()),
           progress,
         };
       }),

@@ -4,6 +4,7 @@ import { type Route, route } from '../route';
 import { Session } from '../wire/common';
 import { backlogRoutes } from './backlog';
 import { bulkRoutes } from './bulk';
+import { codecRoutes } from './codec';
 import { findRoutes } from './find';
 import { handlerRoutes } from './handlers';
 import { OPEN_ROUTES } from './open';
@@ -47,6 +48,7 @@ const GROUPS: Record<string, Route[]> = {
   Handlers: handlerRoutes,
   Settings: settingRoutes,
   Records: [...tableRoutes, ...ruleRoutes, ...backlogRoutes],
+  Codec: codecRoutes,
   About: aboutRoutes,
 };
 

@@ -12,6 +12,6 @@ await build({
   bundle: true,
   minify: true,
   format: 'esm',
-  target: ['chrome123', 'firefox120', 'safari17.5'],
+  target: ['chrome123', 'firefox125', 'safari17.5'],
   logLevel: 'warning',
 });

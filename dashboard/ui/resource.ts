@@ -9,6 +9,16 @@ export interface Resource<Data> {
   reload: () => void;
 }
 
+/** The last answers of what refreshes by itself, so that going back to a page shows it at once. */
+const remembered = new Map<string | undefined, unknown>();
+const MAX_REMEMBERED = 20;
+
+function remember(path: string, data: unknown): void {
+  remembered.delete(path);
+  remembered.set(path, data);
+  if (remembered.size > MAX_REMEMBERED) remembered.delete([...remembered.keys()][0]);
+}
+
 /**
  * Reads `path`, again after each change, and every `refreshMs` while the tab is in view.
  * An `undefined` path reads nothing.
@@ -20,7 +30,8 @@ export function useResource<Data>(
   const [state, setState] = useState<{ path?: string; data?: Data; error?: ApiError }>({});
   const [reloads, setReloads] = useState(0);
   const changeCount = useStore(changes);
-  const current: typeof state = state.path === path ? state : {};
+  const current: typeof state =
+    state.path === path ? state : { data: refreshMs ? (remembered.get(path) as Data) : undefined };
   const interval = typeof refreshMs === 'function' ? refreshMs(current.data) : refreshMs;
 
   useEffect(() => {
@@ -33,6 +44,7 @@ export function useResource<Data>(
         (error: unknown) => ({ error: error as ApiError }),
       );
       if (left.signal.aborted) return;
+      if (interval !== undefined && 'data' in outcome) remember(path, outcome.data);
       setState((before) => ({ ...(before.path === path && before), path, ...outcome }));
       if (interval !== undefined) timer = setTimeout(loadOnceInView, interval);
     };
