@@ -1,6 +1,7 @@
 import { checkInteger, checkText, ifGiven, rejectUnknownOptions } from '../src/checks';
 import type { ListPage } from '../src/client-api';
 import { invalidOption } from '../src/errors';
+import { sha256Hex } from '../src/identity';
 import { pick } from '../src/objects';
 import type { Progress, UnitFilter, UnitRecord } from '../src/record';
 import { isFinal, type UnitStatus } from '../src/status';
@@ -11,6 +12,7 @@ import { countRows, MAX_PAGE_SIZE, replacedQueries, rowPage, withoutReplaced } f
 import { findUnit, toRecord } from './summary';
 
 const FIRST_PAGE_SIZE = 100;
+const CHECKSUM_LENGTH = 6;
 
 export async function listPage(
   client: ClientInternals,
@@ -28,12 +30,19 @@ export async function listPage(
   const latest = await withoutReplaced(client, rows);
   const records = await Promise.all(latest.map((row) => toRecord(row, client.gateway.converter)));
   const units = records.filter(({ name }) => name.startsWith(filter.namePrefix ?? ''));
-  return next ? { units, cursor: `c${Buffer.from(next).toString('base64url')}` } : { units };
+  return next ? { units, cursor: toCursor(next) } : { units };
+}
+
+/** It starts with a checksum, since Temporal answers a damaged token as it would in an outage. */
+function toCursor(token: Uint8Array): string {
+  const text = Buffer.from(token).toString('base64url');
+  return sha256Hex(text).slice(0, CHECKSUM_LENGTH) + text;
 }
 
 function readCursor(cursor: string): Uint8Array {
-  if (!/^c[\w-]+$/.test(cursor)) throw invalidOption('cursor', 'the cursor of the page before', cursor);
-  return Buffer.from(cursor.slice(1), 'base64url');
+  const token = Buffer.from(checkText(cursor, 'cursor').slice(CHECKSUM_LENGTH), 'base64url');
+  if (toCursor(token) !== cursor) throw invalidOption('cursor', 'the cursor of the page before', cursor);
+  return token;
 }
 
 export async function* list(

@@ -60,6 +60,13 @@ describe('units', () => {
       expect(await read('suggestions', { text })).toEqual({ units: [] });
   });
 
+  test('a cursor that was cut short is the fault of the caller', async () => {
+    await Promise.all([1, 2].map((input) => scene.client.execute('Echo', input, { correlationId: 'paged' })));
+    await indexed({ correlationId: 'paged' }, 2);
+    const { cursor } = await read('units', { correlationId: 'paged', size: '1' });
+    expect((await read('units', { cursor: cursor.slice(0, -4) })).error.path).toBe('cursor');
+  });
+
   test('a wait ends with a pending status, and a missing unit is a 404', async () => {
     const { id } = await scene.client.executeAsync('Echo', 1, { onHold: true });
     for (const wait of ['0', '50ms'])
