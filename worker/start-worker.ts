@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { NativeConnection, Worker } from '@temporalio/worker';
+import { NativeConnection, type State, Worker } from '@temporalio/worker';
 import type { Host } from '../activities/host';
 import { createServices } from '../activities/services';
 import { unitActivity } from '../activities/unit-activity';
@@ -9,7 +9,7 @@ import { CONNECT_OPTIONS, type ConnectOptions, type Endpoint, openClient } from 
 import { isNativeConnection } from '../client/gateway';
 import { startTimer } from '../client/long-timer';
 import type { Stores } from '../client/store/store';
-import { checkInteger, rejectUnknownOptions } from '../src/checks';
+import { checkInteger, ifGiven, rejectUnknownOptions } from '../src/checks';
 import type { ExecutionClient } from '../src/client-api';
 import { type Duration, parseDuration } from '../src/duration';
 import { ConnectionError, invalidOption } from '../src/errors';
@@ -18,6 +18,7 @@ import { RESERVED_PREFIX } from '../src/identity';
 import type { Process } from '../src/target';
 import { FAILURE_CONVERTER, workflowBundle } from './bundle';
 import { buildCatalogue, register, rosterOf } from './catalogue';
+import { checkHealthOptions, type HealthOptions, type HealthServer, serveHealth } from './health';
 import { ensureRuntime, type MetricsOptions } from './runtime';
 import { WaitingRooms } from './waiting-rooms';
 
@@ -30,18 +31,22 @@ export interface WorkerOptions extends Omit<ConnectOptions, 'connection'> {
   connection?: NativeConnection;
   /** Serve Prometheus metrics at `/metrics`. */
   metrics?: MetricsOptions;
+  /** Serve `/healthz` (liveness) and `/readyz` (readiness). */
+  health?: HealthOptions;
 }
 
 export interface ExecutionWorker {
   /** Its units start on this worker at once where it has a free slot. It closes with the worker. */
   readonly client: ExecutionClient;
+  /** Where the health endpoints are, if `health` was given. */
+  readonly healthUrl: string | undefined;
   /** Settles when the worker has stopped. It rejects where Temporal's SDK stopped it, on a fatal error. */
   readonly stopped: Promise<void>;
   /** Takes no more work, and lets running attempts finish for `graceTime` (30 s) before it aborts their signals. */
   stop(options?: { graceTime?: Duration }): Promise<void>;
 }
 
-const WORKER_OPTIONS = [...CONNECT_OPTIONS, 'handlers', 'concurrency', 'metrics'];
+const WORKER_OPTIONS = [...CONNECT_OPTIONS, 'handlers', 'concurrency', 'metrics', 'health'];
 
 /** Gives a running worker. It installs no signal handler: call `stop()` from your own. */
 export function startWorker(options: WorkerOptions): Promise<ExecutionWorker> {
@@ -53,6 +58,7 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
   rejectUnknownOptions(options, WORKER_OPTIONS, 'startWorker');
   const catalogue = buildCatalogue(options.handlers);
   const concurrency = checkInteger(options.concurrency ?? 100, 'concurrency', 1, 10_000);
+  const healthOptions = ifGiven(options.health, checkHealthOptions);
   const { internals, endpoint, close } = await openClient(options, stores);
   const { gateway, control, taskQueue } = internals;
   const eviction = new AbortController();
@@ -63,14 +69,18 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
   const rooms = new WaitingRooms(internals, catalogue);
 
   let connection: NativeConnection | undefined;
+  let health: HealthServer | undefined;
   const release = async (): Promise<void> => {
     rooms.close();
+    await health?.stop();
     await close();
     if (connection !== options.connection) await connection?.close();
   };
 
   let worker: Worker;
+  let state = (): State => 'INITIALIZED';
   try {
+    health = healthOptions && (await serveHealth(healthOptions, gateway, () => state()));
     ensureRuntime(gateway.logger, options.metrics);
     connection = endpoint ? await connectNatively(endpoint) : checkNative(options.connection);
     // Switches that were set while no worker was up must be known before the first unit runs.
@@ -89,10 +99,12 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
   rooms.review();
   internals.workerConnection = connection;
   const stopped = worker.run().finally(release);
+  state = () => worker.getState();
   stopped.catch((error: unknown) => gateway.logger.fatal({ err: error }, 'The worker has stopped'));
 
   return {
     client,
+    healthUrl: health?.url,
     stopped,
     async stop(stopOptions = {}) {
       rejectUnknownOptions(stopOptions, ['graceTime'], 'stop');
