@@ -19,6 +19,7 @@ import type { Process } from '../src/target';
 import { FAILURE_CONVERTER, workflowBundle } from './bundle';
 import { buildCatalogue, register, rosterOf } from './catalogue';
 import { checkHealthOptions, type HealthOptions, type HealthServer, serveHealth } from './health';
+import { checkMayWork } from './permission';
 import { ensureRuntime, type MetricsOptions } from './runtime';
 import { WaitingRooms } from './waiting-rooms';
 
@@ -87,6 +88,7 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
     const [code] = await Promise.all([
       workflowBundle(gateway.codec !== undefined, gateway.logger),
       stores ? undefined : ensureAttributes(gateway),
+      stores ? undefined : checkMayWork(gateway),
       internals.stores.settings.follow(),
       control.store.follow(() => rooms.review()).then(() => register(control, catalogue, taskQueue)),
     ]);
