@@ -11,7 +11,7 @@ import { compact } from '../src/objects';
 import { effectiveOptions } from '../src/options';
 import type { AttemptCall, AttemptFailure, AttemptReport, Gate, Tally } from '../src/protocol';
 import type { UnitError } from '../src/result';
-import { backoffAfter, retryPolicy } from '../src/retry';
+import { retryPolicy, waitAfterFailure } from '../src/retry';
 import type { Journal } from '../src/stored';
 import { toUnitError } from '../src/unit-error';
 import { isNonRetryable } from '../src/errors';
@@ -157,8 +157,8 @@ class ActivityAttempt {
   }: Extract<AttemptOutcome, { retryable: boolean }>): ApplicationFailure {
     const { activity, recorder } = this;
     const policy = retryPolicy(effectiveOptions(this.call).retry);
-    const isLast = !retryable || recorder.attempt >= policy.maxAttempts;
-    const retryIn = isLast ? undefined : Math.max(1, retryAfterMs ?? backoffAfter(recorder.attempt, policy));
+    const retryIn = waitAfterFailure(recorder.attempt, policy, { retryable, retryAfterMs });
+    const isLast = retryIn === undefined;
     const details: AttemptFailure = { attempts: recorder.attempt, journal: this.journal(error), retryIn };
     recordAttempt(activity, isLast ? 'failed' : 'retried', recorder.elapsed);
     this.logger()[isLast ? 'error' : 'warn'](

@@ -48,7 +48,7 @@ export async function ensureAttributes(gateway: Gateway): Promise<string[]> {
   while (!(await areUsable(gateway))) {
     try {
       missing = await missingAttributes(gateway);
-      if (missing.length > 0) await add(gateway, missing);
+      if (missing.length > 0) await addAttributes(gateway, missing);
       for (const name of missing) added.add(name);
     } catch (error) {
       const isRefusal =
@@ -62,7 +62,7 @@ export async function ensureAttributes(gateway: Gateway): Promise<string[]> {
   return [...added];
 }
 
-async function add(gateway: Gateway, names: readonly string[]): Promise<void> {
+export async function addAttributes(gateway: Gateway, names: readonly string[]): Promise<void> {
   const searchAttributes = Object.fromEntries(names.map((name) => [name, KEYWORD]));
   const request = { namespace: gateway.namespace, searchAttributes };
   await gateway.call('admin', ({ operatorService }) => operatorService.addSearchAttributes(request));

@@ -4,7 +4,7 @@ import { accountFor, emptyJournal } from '../src/journal';
 import type { Json } from '../src/json';
 import { compact, pick } from '../src/objects';
 import type { AttemptCall, Tally } from '../src/protocol';
-import type { LogLine, UnitDetails } from '../src/record';
+import type { AttemptRecord, LogLine, UnitDetails } from '../src/record';
 import { isFinal } from '../src/status';
 import type { Journal, StoredAttempt, StoredResult } from '../src/stored';
 import { decodeValue } from '../src/values';
@@ -96,13 +96,7 @@ export async function getDetails(client: ClientInternals, id: string): Promise<U
     durationMs: result?.meta.durationMs,
     progress: decodeValue(journal.progress),
     phase: record.status === 'active' ? phase : undefined,
-    attemptLog: journal.attempts.map((attempt) =>
-      compact({
-        ...pick(attempt, ['attempt', 'durationMs', 'error']),
-        startedAt: attempt.startedAt === undefined ? undefined : new Date(attempt.startedAt),
-        timings: attempt.timings ?? {},
-      }),
-    ),
+    attemptLog: journal.attempts.map(attemptRecordOf),
     earlierRuns: (settings.earlierRuns ?? []).map((run) => ({
       ...run,
       finishedAt: new Date(run.finishedAt),
@@ -125,6 +119,14 @@ export async function getLogs(client: ClientInternals, id: string): Promise<LogL
   const stored = await readUnit(client, id);
   if (!stored) throw noSuchUnit(id);
   return (await standingOf(client.gateway, stored)).journal.attempts.flatMap(logLinesOf);
+}
+
+export function attemptRecordOf(attempt: StoredAttempt): AttemptRecord {
+  return compact({
+    ...pick(attempt, ['attempt', 'durationMs', 'error']),
+    startedAt: attempt.startedAt === undefined ? undefined : new Date(attempt.startedAt),
+    timings: attempt.timings ?? {},
+  });
 }
 
 export function logLinesOf({ attempt, logs = [], droppedLogs, startedAt }: StoredAttempt): LogLine[] {

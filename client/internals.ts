@@ -17,6 +17,8 @@ export interface ClientInternals {
   readonly tracing: Tracing | undefined;
   /** The connection of a running worker in this process, through which a unit can start eagerly. */
   workerConnection?: ConnectionLike;
+  /** Told of each run that this client starts. The test kit listens. */
+  onStart?: (id: string, runId: string) => void;
 }
 
 export const INTERNALS = Symbol.for('execution-units.internals');

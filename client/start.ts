@@ -67,6 +67,7 @@ export async function startWorkflow(
       correlationId: identity.correlationId,
       parentId: identity.parentId,
     });
+    client.onStart?.(identity.id, runId);
     return runId;
   } catch (error) {
     if (hasCode(error, GrpcCode.ALREADY_EXISTS)) return undefined;

@@ -1,7 +1,7 @@
 // Temporal's protobuf messages, to and from plain values.
 
 import { defaultPayloadConverter, type Payload, type PayloadCodec } from '@temporalio/common';
-import { temporal } from '@temporalio/proto';
+import { google, temporal } from '@temporalio/proto';
 import type { UnitAttributes } from '../src/indexing';
 import { keyIdOf, missingKey } from './encryption';
 
@@ -72,6 +72,12 @@ export function attributeOf(row: WorkflowRow, name: keyof UnitAttributes): strin
 
 export function toMilliseconds(time: Timestamp | null | undefined): number | undefined {
   return time ? Number(time.seconds ?? 0) * 1000 + Math.floor((time.nanos ?? 0) / 1e6) : undefined;
+}
+
+/** Protobuf's timestamps and durations have the same fields. */
+export function fromMilliseconds(milliseconds: number): Timestamp {
+  const fields = { seconds: Math.floor(milliseconds / 1000), nanos: (milliseconds % 1000) * 1e6 };
+  return google.protobuf.Timestamp.fromObject(fields);
 }
 
 export function nextPage(reply: { nextPageToken?: Uint8Array | null }): Uint8Array | undefined {

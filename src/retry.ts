@@ -53,6 +53,16 @@ export function backoffAfter(attempt: number, policy: RetryPolicy): number {
   return Math.ceil(Math.min(grown, policy.maxInterval));
 }
 
+/** The wait before the next attempt, or `undefined` where the one that failed is the last. */
+export function waitAfterFailure(
+  attempt: number,
+  policy: RetryPolicy,
+  { retryable, retryAfterMs }: { retryable: boolean; retryAfterMs?: number },
+): number | undefined {
+  if (!retryable || attempt >= policy.maxAttempts) return undefined;
+  return Math.max(1, retryAfterMs ?? backoffAfter(attempt, policy));
+}
+
 /** Thrown by a handler to name the wait before its next attempt. It spends an attempt like any throw. */
 export class RetryAfterError extends Error {
   override name = 'RetryAfterError';
