@@ -6,6 +6,7 @@ import { addDashboard } from './commands/dashboard';
 import { addDefine } from './commands/define';
 import { addDoctor, addSetup } from './commands/doctor';
 import { addHandlers } from './commands/handlers';
+import { addInit } from './commands/init';
 import { addList, addLogs, addShow, addStats, addTree } from './commands/inspect';
 import { addPublish, addRun } from './commands/run';
 import { addDev, addWorker } from './commands/serve';
@@ -18,6 +19,7 @@ import { Output } from './terminal/output';
 
 // A command's file imports what is slow to load (Temporal, jiti, the dashboard) inside its action.
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
+  'Begin:': [addInit],
   'Serve:': [addDev, addWorker, addDashboard],
   'Start units:': [addRun, addSubmit, addPublish],
   'Look at units:': [addList, addShow, addTree, addLogs, addWatch, addStats],

@@ -1,7 +1,6 @@
 // Installs the package as a user would, outside the checkout, and checks what they get.
 // The git install takes the last commit, not the working tree.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import {
   existsSync,
   mkdirSync,
@@ -17,6 +16,7 @@ import { pathToFileURL } from 'node:url';
 import ts from 'typescript';
 import { codeBlocksOf } from './code-blocks';
 import { runScript } from './run-script';
+import { install, run } from './user-shell';
 
 interface Manifest {
   name: string;
@@ -35,29 +35,9 @@ const optionalPeers = Object.keys(manifest.peerDependenciesMeta ?? {});
 
 const HEAVY_MODULE = /node_modules\/(@temporalio\/worker|webpack|kysely|execution-units\/dist\/dashboard)\//;
 
-/** A user's shell has none of the variables that `npm run` sets, and the example must not reach their Temporal. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(?!config_registry)|TEMPORAL_(?!CLI_PATH))/.test(name),
-  ),
-);
-
-function run(cwd: string, command: string, ...args: string[]): string {
-  try {
-    return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe', timeout: 15 * 60_000 });
-  } catch (cause) {
-    const { message, stdout } = cause as Error & { stdout?: string };
-    throw new Error(`${message}\n${stdout ?? ''}`, { cause });
-  }
-}
-
 function runFile(project: string, name: string, code: string): string {
   writeFileSync(join(project, name), code);
   return run(project, process.execPath, name);
-}
-
-function install(project: string, ...packages: string[]): void {
-  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
 }
 
 function coreHasNoOptionalPeers(project: string): void {
