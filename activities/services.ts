@@ -16,6 +16,7 @@ import { isFinal } from '../src/status';
 import type { Journal, StoredResult } from '../src/stored';
 import type { Host } from './host';
 import { gateRule } from './limits';
+import { judgeFiring } from './schedule-filter';
 
 const CONCURRENT_LOOKUPS = 8;
 
@@ -109,6 +110,8 @@ export function createServices(host: Host): Services {
       const rank = ({ order }: Subscriber): number => order ?? -Number.MAX_VALUE;
       return subscribers.sort((a, b) => Math.sign(rank(a) - rank(b)));
     },
+
+    judgeFiring: (firing) => judgeFiring(gateway, firing),
 
     async enterGate(gate, entry) {
       const request = {

@@ -19,6 +19,7 @@ import { type ClientInternals, INTERNALS } from './internals';
 import { count, findFamily, list, listPage, progressOf } from './listing';
 import { awaitResult, checkWait, WAIT_OPTIONS } from './outcome';
 import { rerun } from './rerun';
+import { schedulesApi } from './schedules';
 import { settingsApi } from './settings';
 import { stats } from './stats';
 import { cancel, hold, release, reschedule } from './steering';
@@ -36,6 +37,7 @@ export function createClient(client: ClientInternals, close: () => Promise<void>
     taskQueue: client.taskQueue,
     settings: settingsApi(client.stores.settings),
     handlers: handlersApi(client),
+    schedules: schedulesApi(client),
 
     execute: (target, ...[input, options]) => execute(client, target, input, options),
     executeAsync: (target, ...[input, options]) => start(() => toSpec(target, input, options)),

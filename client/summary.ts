@@ -35,7 +35,9 @@ export async function findUnit(
   record.taskQueue ||= description.executionConfig?.taskQueue?.name ?? '';
   // A unit that was started from outside has no attributes until a worker has seen it.
   const isOurs = record.taskQueue === taskQueue && !record.handler.startsWith(RESERVED_PREFIX);
-  return attributeOf(row, 'UnitName') !== undefined || isOurs ? { record, description, row } : undefined;
+  // What succeeded without them is a schedule's firing that was not due.
+  const isUnseen = isOurs && record.status !== 'succeeded';
+  return attributeOf(row, 'UnitName') !== undefined || isUnseen ? { record, description, row } : undefined;
 }
 
 export async function requireUnit(client: ClientInternals, id: string): Promise<FoundUnit> {

@@ -6,6 +6,7 @@ import type { Handlers, Settings } from './operations-api';
 import type { UnitOptions } from './options';
 import type { HandlerStats, LogLine, Progress, UnitDetails, UnitFilter, UnitRecord } from './record';
 import type { ExecutionResult } from './result';
+import type { Schedules } from './schedules-api';
 import type { FinalStatus } from './status';
 import type { CallArguments, DataOf, Target } from './target';
 import type { ExecutionUnit } from './unit';
@@ -62,6 +63,7 @@ export interface ExecutionClient {
   readonly taskQueue: string;
   readonly settings: Settings;
   readonly handlers: Handlers;
+  readonly schedules: Schedules;
 
   /** Waits for a synchronous unit's end; gives a pending result once an asynchronous one is stored. */
   execute<T extends Target>(

@@ -21,8 +21,13 @@ export function sha256Hex(text: string): string {
 }
 
 export function idForReference(referenceId: string): string {
-  const readable = /^[A-Za-z0-9_.:/-]+$/.test(referenceId) && referenceId.length <= MAX_ID_LENGTH;
-  return readable ? `ref:${referenceId}` : `ref#${sha256Hex(referenceId)}`;
+  return idFor('ref', referenceId);
+}
+
+/** An id that Temporal can store and find, for any text. It shows the text where that is safe. */
+export function idFor(kind: 'ref' | 'schedule', text: string): string {
+  const readable = /^[A-Za-z0-9_.:/-]+$/.test(text) && text.length <= MAX_ID_LENGTH;
+  return readable ? `${kind}:${text}` : `${kind}#${sha256Hex(text)}`;
 }
 
 /** Whether a workflow could have this id. Postgres stalls on those that none can have. */

@@ -14,6 +14,7 @@ import type {
   ResumePoint,
   StoredOptions,
   StoredOutcome,
+  StoredSchedule,
   UnitSpec,
   UnitTemplate,
 } from './stored';
@@ -139,6 +140,18 @@ export interface Predecessor {
   resume?: ResumePoint;
 }
 
+/** A firing of a schedule that has a filter. Both times are by the clock of Temporal's server. */
+export interface Firing extends Required<Pick<StoredSchedule, 'name' | 'overlap' | 'filter'>> {
+  firedAt: number;
+  now: number;
+}
+
+export interface FiringVerdict {
+  runs: boolean;
+  /** Milliseconds to let pass first. */
+  wait?: number;
+}
+
 /** The I/O that workflows need. Each is a local activity of the name `execution-units:<name>`. */
 export interface Services {
   /** Gives `undefined` once the activity has ended. */
@@ -152,6 +165,7 @@ export interface Services {
   loadData(id: string): Promise<{ data?: Json } | undefined>;
   /** With `exact`, the worker first catches up with the store. */
   findSubscribers(type: string, exact: boolean): Promise<Subscriber[]>;
+  judgeFiring(firing: Firing): Promise<FiringVerdict>;
   enterGate(gate: Gate, entry: GateEntry): Promise<void>;
   /** Which holders have ended without leaving, and the rule in force where this worker knows the handler. */
   reviewGate(gate: Gate, holders: string[]): Promise<{ gone: string[]; rule?: GateRule }>;

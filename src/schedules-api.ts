@@ -23,13 +23,15 @@ export interface ScheduleOptions<T extends Target = Target> extends ScheduleTimi
   name: string;
   target: T;
   input?: InputOf<T>;
-  /** For each run. One reference id cannot stand for many runs, so none is taken. */
-  options?: Omit<UnitOptions, 'referenceId'>;
+  /** For each run. A reference id or a parent would tie all the runs to one unit. */
+  options?: Omit<UnitOptions, 'referenceId' | 'parent'>;
   /** @default 'skip' */
   overlap?: OverlapPolicy;
   /** How late a run may still start after Temporal itself was down. At least 10 s. @default '1h' */
   catchUp?: Duration;
 }
+
+export type UpsertOutcome = 'created' | 'updated' | 'unchanged';
 
 export interface PreviewOptions extends ScheduleTiming {
   /** Only instants after this. @default now */
@@ -62,7 +64,7 @@ export interface ScheduleRecord {
 /** Starts a unit again and again, by the clock. A name that no schedule has is a `NOT_FOUND` error. */
 export interface Schedules {
   /** Safe to call from every process as it starts. A paused schedule stays paused. */
-  upsert<T extends Target>(schedule: ScheduleOptions<T>): Promise<'created' | 'updated' | 'unchanged'>;
+  upsert<T extends Target>(schedule: ScheduleOptions<T>): Promise<UpsertOutcome>;
   /** Sorted by name. It may lag behind what other clients have declared. */
   list(): Promise<ScheduleRecord[]>;
   /** The instants at which such a schedule starts a unit. It stores nothing. */

@@ -1,10 +1,13 @@
 // What a unit keeps in Temporal. Units in flight outlive releases, so a field here may be added but never
 // renamed or given a new meaning without a new FORMAT_VERSION and code that reads the old one.
 
+import type { FiringFilter } from './cron/firing';
+import type { Timing } from './cron/timing';
 import type { Json } from './json';
 import type { ExecutionMode } from './options';
 import type { UnitError } from './result';
 import type { RetryPolicy } from './retry';
+import type { OverlapPolicy } from './schedules-api';
 import type { FinalStatus } from './status';
 
 export const FORMAT_VERSION = 1;
@@ -102,6 +105,8 @@ export interface UnitSettings extends Omit<UnitTemplate, 'handler' | 'input'>, L
   v: typeof FORMAT_VERSION;
   /** Absent where the workflow has to name and index itself, as under a schedule. */
   name?: string;
+  /** On a run that Temporal started by the clock. */
+  schedule?: StoredSchedule;
   /** For a finalizer: how its parent ended. */
   outcome?: StoredOutcome;
   /** On a rerun, oldest first. */
@@ -110,6 +115,17 @@ export interface UnitSettings extends Omit<UnitTemplate, 'handler' | 'input'>, L
   resume?: ResumePoint;
   /** Set when the workflow continues as new: see `workflows/checkpoint.ts`. */
   checkpoint?: unknown;
+}
+
+/** A schedule as it was declared. Temporal keeps only its calendars, so this goes in the settings of its runs. */
+export interface StoredSchedule {
+  name: string;
+  timing: Timing;
+  overlap: OverlapPolicy;
+  /** In milliseconds. */
+  catchUp: number;
+  /** Present where Temporal fires more often than a run is due. */
+  filter?: FiringFilter;
 }
 
 export interface EarlierRun {

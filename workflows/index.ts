@@ -2,11 +2,14 @@ import { workflowInfo } from '@temporalio/workflow';
 import { GATE_WORKFLOW } from '../src/protocol';
 import type { Json } from '../src/json';
 import { type GateState, runGate } from './gate';
+import { firingToJudge, isDue, NOT_DUE } from './schedule-filter';
 import { runUnit } from './unit';
 
 /** Serves every workflow type, so that a unit's type can be the name of its handler. */
 async function anyWorkflow(first?: unknown, second?: unknown): Promise<unknown> {
   if (workflowInfo().workflowType === GATE_WORKFLOW) return runGate(first as GateState);
+  const firing = firingToJudge(second);
+  if (firing && !(await isDue(firing))) return NOT_DUE;
   return runUnit(first as Json | undefined, second);
 }
 

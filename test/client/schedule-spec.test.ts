@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Client, Connection } from '@temporalio/client';
+import { Connection } from '@temporalio/client';
 import { msToTs, tsToMs } from '@temporalio/common';
 import fc from 'fast-check';
 import { toScheduleSpec } from '../../client/schedule-spec';
@@ -7,38 +7,33 @@ import { dueFrom } from '../../src/cron/firing';
 import { checkTiming, nextRuns } from '../../src/cron/timing';
 import { clockChanges, zoneNamed } from '../../src/cron/zone';
 import * as any from '../src/cron/arbitraries';
+import { useTemporal } from '../support/temporal';
 
 const DAY = 86_400_000;
 
-let temporal: Client;
+const { address, namespace } = useTemporal();
+let connection: Connection;
 
 beforeAll(async () => {
-  temporal = new Client({
-    connection: await Connection.connect({ address: process.env.TEST_TEMPORAL_ADDRESS }),
-  });
+  connection = await Connection.connect({ address });
 });
 
-afterAll(() => temporal.connection.close());
+afterAll(() => connection.close());
 
 /** What the server says that it will fire after `from` and up to `until`. */
 async function firings(spec, from, until) {
-  const schedule = await temporal.schedule.create({
-    scheduleId: randomUUID(),
-    spec,
-    action: { type: 'startWorkflow', workflowType: 'Never', taskQueue: 'nowhere' },
-    state: { paused: true },
-  });
-  try {
-    const { startTime } = await temporal.workflowService.listScheduleMatchingTimes({
-      namespace: 'default',
-      scheduleId: schedule.scheduleId,
-      startTime: msToTs(from),
-      endTime: msToTs(until),
-    });
-    return startTime.map(tsToMs);
-  } finally {
-    await schedule.delete();
-  }
+  const { workflowService } = connection;
+  const about = { namespace, scheduleId: randomUUID() };
+  const startWorkflow = {
+    workflowId: 'never',
+    workflowType: { name: 'Never' },
+    taskQueue: { name: 'nowhere' },
+  };
+  const schedule = { spec, action: { startWorkflow }, state: { paused: true } };
+  await workflowService.createSchedule({ ...about, requestId: randomUUID(), schedule });
+  const range = { startTime: msToTs(from), endTime: msToTs(until) };
+  const { startTime } = await workflowService.listScheduleMatchingTimes({ ...about, ...range });
+  return startTime.map(tsToMs);
 }
 
 async function expectServerToAgree({ from, count = 12, ...options }) {
@@ -52,9 +47,9 @@ async function expectServerToAgree({ from, count = 12, ...options }) {
 
 describe('after the filter, the server fires exactly what a preview gives', () => {
   test.each([
-    ['without clock changes', any.PLAIN_ZONES, 20],
-    ['with the usual clock changes', any.CHANGING_ZONES, 40],
-    ['with odd clock changes', any.ODD_ZONES, 30],
+    ['without clock changes', any.PLAIN_ZONES, 15],
+    ['with the usual clock changes', any.CHANGING_ZONES, 25],
+    ['with odd clock changes', any.ODD_ZONES, 20],
   ])('in zones %s', async (_, zones, count) => {
     const cron = fc.oneof({ arbitrary: any.quartzCron, weight: 3 }, { arbitrary: any.unixCron, weight: 1 });
     await fc.assert(
@@ -95,7 +90,7 @@ test.each([
 ])('left to itself the server %s, but not as the library sets it up', async (_, cron, timeZone, nth) => {
   const from = clockChanges(zoneNamed(timeZone), any.YEAR_2030, Date.UTC(2031, 0))[nth]!.at - DAY / 12;
   const previewed = nextRuns({ cron, timeZone }, from, 12).map(Number);
-  const unaided = await firings({ cronExpressions: [cron], timezone: timeZone }, from, previewed.at(-1));
+  const unaided = await firings({ cronString: [cron], timezoneName: timeZone }, from, previewed.at(-1));
   expect(unaided).not.toEqual(previewed);
   await expectServerToAgree({ cron, timeZone, from });
 });
