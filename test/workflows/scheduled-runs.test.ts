@@ -42,7 +42,9 @@ test('five processes that declare one schedule again and again get one schedule,
     return { child, said, closed: once(child, 'close') };
   });
   try {
-    await until(() => processes.every(({ said }) => said.text !== '') && ticks.length >= 3);
+    await until(() => processes.every(({ said }) => said.text !== ''));
+    const allUp = Date.now();
+    await until(() => ticks.length >= 3 && ticks.some((at) => at > allUp));
   } finally {
     for (const { child } of processes) child.stdin.end();
   }
