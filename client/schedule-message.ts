@@ -1,6 +1,5 @@
 // A declaration, to and from the schedule that Temporal stores.
 
-import { msToTs } from '@temporalio/common';
 import { temporal } from '@temporalio/proto';
 import { applyDefinition } from '../src/definition';
 import { ExecutionUnitsError } from '../src/errors';
@@ -15,6 +14,7 @@ import type { Gateway } from './gateway';
 import { unlessMissing } from './grpc-errors';
 import type { ClientInternals } from './internals';
 import { toScheduleSpec } from './schedule-spec';
+import { fromMilliseconds } from './wire';
 
 export type ScheduleMessage = temporal.api.schedule.v1.ISchedule;
 export type ScheduleDescription = temporal.api.workflowservice.v1.IDescribeScheduleResponse;
@@ -57,7 +57,7 @@ export async function toMessage(
   );
   return {
     spec,
-    policies: { overlapPolicy: OVERLAP[schedule.overlap], catchupWindow: msToTs(schedule.catchUp) },
+    policies: { overlapPolicy: OVERLAP[schedule.overlap], catchupWindow: fromMilliseconds(schedule.catchUp) },
     action: {
       startWorkflow: {
         // Temporal appends the time of the firing.

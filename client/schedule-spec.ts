@@ -1,16 +1,16 @@
-import { msToTs } from '@temporalio/common';
 import type { temporal } from '@temporalio/proto';
 import type { Calendar } from '../src/cron/calendars';
 import { sortedSet } from '../src/cron/field';
 import { type FiringFilter, planFirings } from '../src/cron/firing';
 import type { Timing } from '../src/cron/timing';
+import { fromMilliseconds } from './wire';
 
 type ScheduleSpec = temporal.api.schedule.v1.IScheduleSpec;
 type Range = Record<'start' | 'end' | 'step', number>;
 
 /** When Temporal is to fire, and the filter that its firings need, if any. */
 export function toScheduleSpec(timing: Timing, now: number): { spec: ScheduleSpec; filter?: FiringFilter } {
-  if ('every' in timing) return { spec: { interval: [{ interval: msToTs(timing.every) }] } };
+  if ('every' in timing) return { spec: { interval: [{ interval: fromMilliseconds(timing.every) }] } };
   const { calendars, timeZone, filter } = planFirings(timing.cron, timing.timeZone, now);
   return { spec: { structuredCalendar: calendars.map(toCalendarSpec), timezoneName: timeZone }, filter };
 }

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Connection } from '@temporalio/client';
-import { msToTs, tsToMs } from '@temporalio/common';
 import fc from 'fast-check';
 import { toScheduleSpec } from '../../client/schedule-spec';
+import { fromMilliseconds, toMilliseconds } from '../../client/wire';
 import { dueFrom } from '../../src/cron/firing';
 import { checkTiming, nextRuns } from '../../src/cron/timing';
 import { clockChanges, zoneNamed } from '../../src/cron/zone';
@@ -31,9 +31,9 @@ async function firings(spec, from, until) {
   };
   const schedule = { spec, action: { startWorkflow }, state: { paused: true } };
   await workflowService.createSchedule({ ...about, requestId: randomUUID(), schedule });
-  const range = { startTime: msToTs(from), endTime: msToTs(until) };
+  const range = { startTime: fromMilliseconds(from), endTime: fromMilliseconds(until) };
   const { startTime } = await workflowService.listScheduleMatchingTimes({ ...about, ...range });
-  return startTime.map(tsToMs);
+  return startTime.map((time) => toMilliseconds(time)!);
 }
 
 async function expectServerToAgree({ from, count = 12, ...options }) {

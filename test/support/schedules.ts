@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { msToTs } from '@temporalio/common';
 import type { ExecutionClient } from '../../client';
 import { internalsOf } from '../../client/internals';
 import { describeSchedule } from '../../client/schedule-message';
+import { fromMilliseconds } from '../../client/wire';
 import { scheduleIdFor } from '../../src/schedule';
 import { eventually, until } from './until';
 
@@ -25,7 +25,7 @@ export async function patchSchedule(units: ExecutionClient, name: string, patch:
 
 /** Has Temporal do at once what it would between two instants, under the schedule's overlap policy. */
 export function fireBetween(units: ExecutionClient, name: string, from: string, to: string) {
-  const range = { startTime: msToTs(Date.parse(from)), endTime: msToTs(Date.parse(to)) };
+  const range = { startTime: fromMilliseconds(Date.parse(from)), endTime: fromMilliseconds(Date.parse(to)) };
   return patchSchedule(units, name, { backfillRequest: [range] });
 }
 
