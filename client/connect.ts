@@ -133,12 +133,15 @@ function endpointOf(
   }
   const apiKey = ifGiven(options.apiKey, (key) => checkText(key, 'apiKey')) ?? profile.apiKey;
   // A key alone turns TLS on, which a server on this machine does not speak unless it was set up to.
-  const isLocal = /^(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(address);
   const asksForTls =
     (typeof profile.tls === 'object' && profile.tls !== null) ||
     /^(true|1)$/i.test(process.env.TEMPORAL_TLS ?? '');
-  const tls = isLocal && apiKey !== undefined && !asksForTls ? false : profile.tls;
+  const tls = isLocal(address) && apiKey !== undefined && !asksForTls ? false : profile.tls;
   return compact({ address, apiKey, tls, metadata: profile.metadata });
+}
+
+function isLocal(address: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(address);
 }
 
 function lazyConnection(endpoint: Endpoint | undefined): Connection {
@@ -146,7 +149,12 @@ function lazyConnection(endpoint: Endpoint | undefined): Connection {
     ...endpoint,
     // The gateway does the retrying, and a restarted server must be found again quickly.
     interceptors: [],
-    channelArgs: { 'grpc.initial_reconnect_backoff_ms': 200, 'grpc.max_reconnect_backoff_ms': 1000 },
+    channelArgs: {
+      'grpc.initial_reconnect_backoff_ms': 200,
+      'grpc.max_reconnect_backoff_ms': 1000,
+      // A proxy that is named in the environment cannot reach this machine's loopback.
+      'grpc.enable_http_proxy': endpoint && isLocal(endpoint.address) ? 0 : 1,
+    },
   });
 }
 
