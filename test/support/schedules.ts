@@ -4,7 +4,7 @@ import { internalsOf } from '../../client/internals';
 import { describeSchedule } from '../../client/schedule-message';
 import { fromMilliseconds } from '../../client/wire';
 import { scheduleIdFor } from '../../src/schedule';
-import { eventually, until } from './until';
+import { until } from './until';
 
 /** The schedule as Temporal has it. */
 export async function storedSchedule(units: ExecutionClient, name: string) {
@@ -33,15 +33,15 @@ export function fireBetween(units: ExecutionClient, name: string, from: string, 
 export function untilFired(units: ExecutionClient, name: string, count: number) {
   return until(async () => {
     const actions = (await storedSchedule(units, name)).info?.recentActions ?? [];
-    expect(actions).toHaveLength(count);
+    if (actions.length !== count) throw new Error(`It has fired ${actions.length} times, not ${count}.`);
     return actions.map(({ startWorkflowResult }) => startWorkflowResult!.workflowId!).sort();
   });
 }
 
 /** Waits for a workflow to close, whether or not it became a unit. */
 export function untilClosed(units: ExecutionClient, workflowId: string) {
-  return eventually(async () => {
+  return until(async () => {
     const description = await internalsOf(units).gateway.describe({ workflowId });
-    expect(description?.workflowExecutionInfo?.closeTime).toBeTruthy();
+    return description?.workflowExecutionInfo?.closeTime;
   });
 }
