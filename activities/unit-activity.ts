@@ -31,9 +31,9 @@ export function unitActivity(
 ): (input: Json | undefined, call: AttemptCall) => Promise<AttemptReport> {
   return async (input, call) => {
     const activity = Context.current();
-    const { activityType: name, attempt, heartbeatDetails } = activity.info;
+    const { activityType: name, attempt } = activity.info;
     const attempts = (call.before?.attempts ?? 0) + attempt - 1;
-    const known = (heartbeatDetails as Journal | undefined) ?? call.before?.journal ?? emptyJournal();
+    const known = (activity.info.heartbeatDetails as Journal | undefined) ?? call.before?.journal ?? emptyJournal();
     const before: Tally = { attempts, journal: accountFor(known, attempts) };
 
     const directive = await consult(host, name, call);

@@ -33,20 +33,20 @@ export interface ExecutionContext<Input = unknown> {
   readonly outcome: ExecutionResult | undefined;
 
   /** Reads the input by a path such as `a.b[0].c`. */
-  get(path: string): unknown;
-  get<Value>(path: string, fallback: Value): Value;
+  get(this: void, path: string): unknown;
+  get<Value>(this: void, path: string, fallback: Value): Value;
   /** Writes to this attempt's copy of the input, creating what is missing on the way. */
-  put(path: string, value: unknown): void;
-  putAll(values: Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>): void;
+  put(this: void, path: string, value: unknown): void;
+  putAll(this: void, values: Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>): void;
   /** The input with what was put, as a plain object. */
-  toMap(): Record<string, unknown>;
+  toMap(this: void): Record<string, unknown>;
 
   /** Shows a small value, such as a percentage, in the unit's record. */
-  progress(value: unknown): void;
+  progress(this: void, value: unknown): void;
   /** Runs `work`, and stores how long it took under `name`. */
-  measure<Value>(name: string, work: () => Value): Value;
+  measure<Value>(this: void, name: string, work: () => Value): Value;
   /** Asks for a child unit. It starts exactly once, and only if this attempt succeeds. */
-  spawn<T extends Target>(target: T, ...call: CallArguments<T, UnitOptions>): UnitIdentity;
+  spawn<T extends Target>(this: void, target: T, ...call: CallArguments<T, UnitOptions>): UnitIdentity;
   /** Asks for a child unit that runs once after this unit, however that ends. */
-  attachFinalizer<T extends Target>(target: T, input?: InputOf<T>): void;
+  attachFinalizer<T extends Target>(this: void, target: T, input?: InputOf<T>): void;
 }

@@ -2,8 +2,7 @@
 // write. So it can be read and written with no worker up, and Temporal puts concurrent writes in one order.
 
 import { randomUUID } from 'node:crypto';
-import { msToTs } from '@temporalio/common';
-import { temporal } from '@temporalio/proto';
+import { google, temporal } from '@temporalio/proto';
 import { ExecutionUnitsError } from '../../src/errors';
 import { jsonBytes } from '../../src/limits';
 import type { Gateway } from '../gateway';
@@ -16,7 +15,7 @@ const WRITE_SIGNAL = 'write';
 /** Temporal terminates a workflow that is given more than 2 MiB. */
 const MAX_SNAPSHOT_BYTES = 2_000_000;
 /** How long a process that dies while it compacts keeps writes from showing. */
-const COMPACTION_TIMEOUT = 3000;
+const COMPACTION_TIMEOUT = google.protobuf.Duration.fromObject({ seconds: 3 });
 
 interface StoredSnapshot {
   v: typeof STORE_FORMAT;
@@ -90,7 +89,7 @@ function workflowOf(
   return {
     workflowType: { name: id },
     taskQueue: { name: id },
-    workflowTaskTimeout: msToTs(COMPACTION_TIMEOUT),
+    workflowTaskTimeout: COMPACTION_TIMEOUT,
   };
 }
 

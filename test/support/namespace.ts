@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Connection } from '@temporalio/client';
-import { msToTs } from '@temporalio/common';
+import { google } from '@temporalio/proto';
 import { pino } from 'pino';
 import { connect } from '../../client';
 import { ensureAttributes } from '../../client/attributes';
@@ -32,7 +32,7 @@ export async function createNamespace(
   try {
     await connection.workflowService.registerNamespace({
       namespace,
-      workflowExecutionRetentionPeriod: msToTs('1d'),
+      workflowExecutionRetentionPeriod: google.protobuf.Duration.fromObject({ seconds: 86_400 }),
     });
     await eventually(() => connection.workflowService.countWorkflowExecutions({ namespace }));
     const client = await connect({ connection, namespace, logger: silent });

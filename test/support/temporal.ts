@@ -1,6 +1,6 @@
 import { connect, type ConnectOptions, type ExecutionClient } from '../../client';
 import { internalsOf } from '../../client/internals';
-import type { ExecutionWorker, WorkerOptions } from '../../worker';
+import type { ExecutionWorker, startWorker as StartWorker, WorkerOptions } from '../../worker';
 import { createNamespace, silent, testAddress, unique } from './namespace';
 import { eventually } from './until';
 
@@ -35,7 +35,7 @@ export function useTemporal() {
 
   async function worker(handlers: WorkerOptions['handlers'], more: Partial<WorkerOptions> = {}) {
     // Loading the SDK's worker takes seconds, which a suite of clients alone need not spend.
-    const { startWorker } = jest.requireActual<typeof import('../../worker')>('../../worker');
+    const { startWorker } = jest.requireActual<{ startWorker: typeof StartWorker }>('../../worker');
     const started = await startWorker({ ...options(), handlers, ...more });
     workers.push(started);
     return started;

@@ -15,6 +15,9 @@ const NO_NEWS = '--ui-disable-news-fetch';
 const DYNAMIC_CONFIG = {
   // The default of 20 polls a second puts a floor of 100 ms under every unit.
   'history.transferProcessorMaxPollRPS': 1000,
+  // By default a timer may fire a whole second late, which is long for a retry or a rate limit.
+  'history.timerProcessorMaxTimeShift': '50ms',
+  'history.timerProcessorMaxPollRPS': 1000,
   // With several partitions, a task can wait in one while the pollers wait in another.
   'matching.numTaskqueueReadPartitions': 1,
   'matching.numTaskqueueWritePartitions': 1,
