@@ -33,7 +33,8 @@ export function unitActivity(
     const activity = Context.current();
     const { activityType: name, attempt } = activity.info;
     const attempts = (call.before?.attempts ?? 0) + attempt - 1;
-    const known = (activity.info.heartbeatDetails as Journal | undefined) ?? call.before?.journal ?? emptyJournal();
+    const known =
+      (activity.info.heartbeatDetails as Journal | undefined) ?? call.before?.journal ?? emptyJournal();
     const before: Tally = { attempts, journal: accountFor(known, attempts) };
 
     const directive = await consult(host, name, call);

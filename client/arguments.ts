@@ -37,7 +37,7 @@ export async function readArguments(
   if (checkpoint?.inputLeftBehind) {
     const firstRun = await gateway.history(
       { workflowId: id, runId: started?.firstExecutionRunId ?? undefined },
-      1,
+      { limit: 1 },
     );
     unit.input = firstRun && (await readArguments(gateway, id, firstRun.slice(0, 1))).unit.input;
   }

@@ -10,7 +10,7 @@ import { DEFAULT_TASK_QUEUE } from '../src/options';
 import { createClient } from './client';
 import { Control } from './control';
 import { encryptionCodec, type EncryptionOptions } from './encryption';
-import { Gateway } from './gateway';
+import { Gateway, isNativeConnection } from './gateway';
 import type { ClientInternals } from './internals';
 import { RecentUnits } from './recent';
 import type { Stores } from './store/store';
@@ -48,6 +48,10 @@ export const CONNECT_OPTIONS = [
   'encryption',
 ] as const;
 
+const LARGEST_REPLY = 128 * 1024 * 1024;
+/** The SDK's own `Connection` keeps gRPC's default of 4 MiB. */
+const SDK_LARGEST_REPLY = 3.5 * 1024 * 1024;
+
 /** Gives a client, once Temporal has answered. */
 export async function connect(options: ConnectOptions = {}): Promise<ExecutionClient> {
   rejectUnknownOptions(options, CONNECT_OPTIONS, 'connect');
@@ -78,7 +82,8 @@ export async function openClient(options: ConnectOptions, stores?: Stores): Prom
   const address =
     endpoint?.address ?? (connection as Partial<Connection>).options?.address ?? 'the given connection';
 
-  const gateway = new Gateway({ connection, address, namespace, logger, codec });
+  const largestReply = given && !isNativeConnection(given) ? SDK_LARGEST_REPLY : LARGEST_REPLY;
+  const gateway = new Gateway({ connection, address, namespace, logger, codec, largestReply });
   const close = async (): Promise<void> => {
     if (gateway.isClosed()) return;
     gateway.close();
@@ -154,6 +159,7 @@ function lazyConnection(endpoint: Endpoint | undefined): Connection {
       'grpc.max_reconnect_backoff_ms': 1000,
       // A proxy that is named in the environment cannot reach this machine's loopback.
       'grpc.enable_http_proxy': endpoint && isLocal(endpoint.address) ? 0 : 1,
+      'grpc.max_receive_message_length': LARGEST_REPLY,
     },
   });
 }

@@ -26,7 +26,7 @@ export async function readUnit(client: ClientInternals, id: string): Promise<Sto
   const { gateway } = client;
   const found = await findUnit(client, id);
   const run = { workflowId: id, runId: found?.record.runId };
-  const events = found && (await gateway.history(run));
+  const events = found && (await gateway.history(run, { bytes: Number(found.row.historySizeBytes) }));
   const last = events?.at(-1);
   if (!found || !events || !last) return undefined;
   const result = isFinal(found.record.status) ? await resultOfClose(gateway, run, last) : undefined;

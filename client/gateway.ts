@@ -14,6 +14,8 @@ export interface GatewayOptions {
   namespace: string;
   logger: Logger;
   codec: PayloadCodec | undefined;
+  /** The size of the largest reply that the connection takes. */
+  largestReply: number;
 }
 
 export interface CallOptions {
@@ -44,6 +46,7 @@ export class Gateway {
   readonly longPollTimeout: number;
   private readonly connection: ConnectionLike;
   private readonly openCalls = new Set<AbortController>();
+  private readonly largestReply: number;
   private closed = false;
 
   constructor(options: GatewayOptions) {
@@ -53,6 +56,7 @@ export class Gateway {
     this.codec = options.codec;
     this.converter = new Converter(options.codec);
     this.connection = options.connection;
+    this.largestReply = options.largestReply;
     this.longPollTimeout = isNativeConnection(options.connection) ? 3000 : CALL_TIMEOUT;
   }
 
@@ -128,12 +132,15 @@ export class Gateway {
     );
   }
 
-  /** A run's events so far; with `limit`, at least that many of its first. */
-  async history(run: RunRef, limit = Infinity): Promise<HistoryEvent[] | undefined> {
+  /** A run's events so far; with `limit`, at least that many of its first. `bytes` is its size, where known. */
+  async history(
+    run: RunRef,
+    { limit = Infinity, bytes = 0 }: { limit?: number; bytes?: number } = {},
+  ): Promise<HistoryEvent[] | undefined> {
+    const maximumPageSize = bytes > this.largestReply ? 1 : Math.min(limit, 1000);
     const events: HistoryEvent[] = [];
     let nextPageToken: Uint8Array | undefined;
     do {
-      const maximumPageSize = Math.min(limit, 1000);
       const request = { namespace: this.namespace, execution: run, nextPageToken, maximumPageSize };
       const page = await unlessMissing(
         this.call('read', ({ workflowService }) => workflowService.getWorkflowExecutionHistory(request)),

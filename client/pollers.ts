@@ -1,4 +1,5 @@
 import { temporal } from '@temporalio/proto';
+import { RESERVED_PREFIX } from '../src/identity';
 import type { Registration } from './control';
 import type { Gateway } from './gateway';
 import type { ClientInternals } from './internals';
@@ -6,7 +7,6 @@ import { toMilliseconds } from './wire';
 
 /** A worker's poll lasts a minute; Temporal goes on listing a worker that died for five. */
 const SILENCE = 75_000;
-const CHOICE_LIFETIME = 10_000;
 
 /** The identities of the workers that have polled a task queue lately. */
 export async function workersOf(gateway: Gateway, name: string): Promise<string[]> {
@@ -26,27 +26,23 @@ export function isServed({ rosters }: Registration, workers: readonly string[]):
   return rosters.some((roster) => workers.some((identity) => identity.endsWith(`#${roster}`)));
 }
 
-const choices = new WeakMap<ClientInternals, Map<string, { taskQueue: string; until: number }>>();
+/** Every worker with a subscriber polls this queue too, so that no one service must be up to deliver an event. */
+export const EVENTS_QUEUE = `${RESERVED_PREFIX}events`;
 
-/** Any worker can deliver an event, and a publisher may have none of its own. */
+/** The queue for an event's own unit. Any worker can run that, and a publisher may have none. */
 export async function eventQueue(client: ClientInternals, type: string): Promise<string> {
-  if (client.workerConnection) return client.taskQueue;
-  const chosen = choices.get(client) ?? new Map<string, { taskQueue: string; until: number }>();
-  choices.set(client, chosen);
-  const choice = chosen.get(type);
-  if (choice && choice.until > Date.now()) return choice.taskQueue;
+  const { control, gateway, taskQueue } = client;
+  if (client.workerConnection) return taskQueue;
+  const hasSubscriber = (): boolean =>
+    control
+      .all('handler')
+      .some(([, { subscriptions }]) => subscriptions?.some((subscription) => subscription.type === type));
+  if (!hasSubscriber()) await control.store.sync();
+  if (hasSubscriber()) return EVENTS_QUEUE;
 
-  await client.control.store.sync();
-  const registered = client.control.all('handler').map(([, registration]) => registration);
-  const subscribed = registered.filter(({ subscriptions }) =>
-    subscriptions?.some((subscription) => subscription.type === type),
-  );
-  const queuesOf = (registrations: typeof registered): string[] =>
-    registrations.map(({ taskQueue }) => taskQueue);
-  for (const taskQueue of new Set([...queuesOf(subscribed), client.taskQueue, ...queuesOf(registered)])) {
-    if ((await workersOf(client.gateway, taskQueue)).length === 0) continue;
-    chosen.set(type, { taskQueue, until: Date.now() + CHOICE_LIFETIME });
-    return taskQueue;
+  const others = control.all('handler').map(([, registration]) => registration.taskQueue);
+  for (const candidate of new Set([taskQueue, ...others])) {
+    if ((await workersOf(gateway, candidate)).length > 0) return candidate;
   }
-  return subscribed[0]?.taskQueue ?? client.taskQueue;
+  return taskQueue;
 }

@@ -12,18 +12,15 @@ export const MAX_VALUE_DEPTH = 64;
 export const MAX_ID_LENGTH = 200;
 export const MAX_DESCRIPTION_LENGTH = 2000;
 
+export const TOO_LARGE_HINT = 'Keep large data elsewhere, and pass its key.';
+
 const utf8 = new TextEncoder();
 
 export function jsonBytes(value: unknown): number {
   return value === undefined ? 0 : utf8.encode(JSON.stringify(value)).length;
 }
 
-export function checkSize(
-  value: unknown,
-  what: string,
-  limit: number,
-  hint = 'Keep large data elsewhere, and pass its key.',
-): void {
+export function checkSize(value: unknown, what: string, limit: number, hint = TOO_LARGE_HINT): void {
   const actual = jsonBytes(value);
   if (actual <= limit) return;
   const rounded = limit >= MIB ? `${limit / MIB} MiB` : `${limit / 1024} KiB`;

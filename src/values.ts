@@ -3,16 +3,16 @@
 
 import { LimitError, ValidationError } from './errors';
 import { type Json, RICH_KEY, STORED_UNDEFINED } from './json';
-import { checkSize, MAX_VALUE_BYTES, MAX_VALUE_DEPTH } from './limits';
+import { checkSize, MAX_VALUE_BYTES, MAX_VALUE_DEPTH, TOO_LARGE_HINT } from './limits';
 import { isPlainObject, typeTag } from './objects';
 
 /** A user's key that looks like the marker gains one `$` in storage. */
 const MARKER_LIKE = /^\$+rich$/;
 
 /** Encodes a value, and holds it to the limits of size and depth. `name` starts the path in errors. */
-export function encodeValue(value: unknown, name: string, hint?: string): Json | undefined {
+export function encodeValue(value: unknown, name: string, hint = TOO_LARGE_HINT): Json | undefined {
   if (value === undefined) return undefined;
-  const encoded = new Encoder(name).encode(value);
+  const encoded = new Encoder(name, hint).encode(value);
   checkSize(encoded, name, MAX_VALUE_BYTES, hint);
   return encoded;
 }
@@ -20,13 +20,18 @@ export function encodeValue(value: unknown, name: string, hint?: string): Json |
 class Encoder {
   private readonly ancestors = new Set<object>();
   private readonly steps: (string | number)[] = [];
-  private visited = 0;
+  private parts = 0;
+  private leastBytes = 0;
 
-  constructor(private readonly name: string) {}
+  constructor(
+    private readonly name: string,
+    private readonly hint: string,
+  ) {}
 
   encode(value: unknown): Json {
-    // Shared references can make a small object expand without end; every part takes at least a byte.
-    if (++this.visited > 16 * MAX_VALUE_BYTES) throw this.tooManyParts();
+    // Shared references can make a small object expand without end, so a hopeless one is not measured in full.
+    this.leastBytes += typeof value === 'string' ? value.length : 1;
+    if (++this.parts > MAX_VALUE_BYTES || this.leastBytes > 64 * MAX_VALUE_BYTES) throw this.farTooLarge();
     switch (typeof value) {
       case 'string':
       case 'boolean':
@@ -101,13 +106,13 @@ class Encoder {
     );
   }
 
-  private tooManyParts(): LimitError {
+  private farTooLarge(): LimitError {
     return new LimitError(
-      `The size of ${this.name} is above ${this.visited} bytes, over the limit of 1 MiB.`,
+      `The size of ${this.name} is at least ${this.leastBytes} bytes, over the limit of 1 MiB.`,
       {
-        hint: 'Keep large data elsewhere, and pass its key.',
+        hint: this.hint,
         limit: MAX_VALUE_BYTES,
-        actual: this.visited,
+        actual: this.leastBytes,
       },
     );
   }

@@ -1,8 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { NativeConnection, type State, Worker } from '@temporalio/worker';
+import { NativeConnection, type State } from '@temporalio/worker';
 import type { Host } from '../activities/host';
-import { createServices } from '../activities/services';
-import { unitActivity } from '../activities/unit-activity';
 import { ensureAttributes } from '../client/attributes';
 import { createClient } from '../client/client';
 import { CONNECT_OPTIONS, type ConnectOptions, type Endpoint, openClient } from '../client/connect';
@@ -14,13 +12,13 @@ import type { ExecutionClient } from '../src/client-api';
 import { type Duration, parseDuration } from '../src/duration';
 import { ConnectionError, invalidOption } from '../src/errors';
 import type { ExecutionHandler } from '../src/handler';
-import { RESERVED_PREFIX } from '../src/identity';
 import type { Process } from '../src/target';
-import { FAILURE_CONVERTER, workflowBundle } from './bundle';
-import { buildCatalogue, register, rosterOf } from './catalogue';
+import { workflowBundle } from './bundle';
+import { buildCatalogue, register } from './catalogue';
 import { checkHealthOptions, type HealthOptions, type HealthServer, serveHealth } from './health';
 import { checkMayWork } from './permission';
 import { ensureRuntime, type MetricsOptions } from './runtime';
+import { runSdkWorkers, type SdkWorkers } from './sdk-workers';
 import { WaitingRooms } from './waiting-rooms';
 
 export interface WorkerOptions extends Omit<ConnectOptions, 'connection'> {
@@ -78,7 +76,7 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
     if (connection !== options.connection) await connection?.close();
   };
 
-  let worker: Worker;
+  let workers: SdkWorkers;
   let state = (): State => 'INITIALIZED';
   try {
     health = healthOptions && (await serveHealth(healthOptions, gateway, () => state()));
@@ -92,7 +90,7 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
       internals.stores.settings.follow(),
       control.store.follow(() => rooms.review()).then(() => register(control, catalogue, taskQueue)),
     ]);
-    worker = await createSdkWorker(host, connection, code, concurrency);
+    workers = await runSdkWorkers(host, { connection, code, concurrency, deliversEvents: !stores });
   } catch (error) {
     await release();
     throw error;
@@ -100,8 +98,8 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
 
   rooms.review();
   internals.workerConnection = connection;
-  const stopped = worker.run().finally(release);
-  state = () => worker.getState();
+  const stopped = workers.ended.finally(release);
+  state = () => workers.state();
   stopped.catch((error: unknown) => gateway.logger.fatal({ err: error }, 'The worker has stopped'));
 
   return {
@@ -115,7 +113,7 @@ export async function assembleWorker(options: WorkerOptions, stores?: Stores): P
       );
       internals.workerConnection = undefined;
       rooms.close();
-      if (worker.getState() === 'RUNNING') worker.shutdown();
+      workers.shutdown();
       await stopped.finally(stopTimer);
     },
   };
@@ -136,36 +134,4 @@ async function connectNatively(endpoint: Endpoint): Promise<NativeConnection> {
   } catch (cause) {
     throw new ConnectionError(endpoint.address, { cause });
   }
-}
-
-function createSdkWorker(
-  host: Host,
-  connection: NativeConnection,
-  code: string,
-  concurrency: number,
-): Promise<Worker> {
-  const { gateway, taskQueue } = host.internals;
-  const services = Object.entries(createServices(host)).map(([name, service]): [string, unknown] => [
-    `${RESERVED_PREFIX}${name}`,
-    service,
-  ]);
-  return Worker.create({
-    connection,
-    namespace: gateway.namespace,
-    taskQueue,
-    identity: `${gateway.identity}#${rosterOf(host)}`,
-    workflowBundle: { code },
-    // `default` takes every name that is not a service's, so that an unknown handler is ours to report.
-    activities: { ...Object.fromEntries(services), default: unitActivity(host) },
-    dataConverter: gateway.codec && {
-      payloadCodecs: [gateway.codec],
-      failureConverterPath: FAILURE_CONVERTER,
-    },
-    maxConcurrentActivityTaskExecutions: concurrency,
-    // The workflows' own services need room beside the inline handlers.
-    maxConcurrentLocalActivityExecutions: Math.max(concurrency, 4),
-    maxHeartbeatThrottleInterval: '2s',
-    // `stop` keeps the grace time itself, since it may differ from call to call.
-    shutdownGraceTime: '24d',
-  });
 }

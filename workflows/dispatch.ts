@@ -59,6 +59,7 @@ async function dispatchQueued(run: UnitRun, job: Job, call: AttemptCall): Promis
   const policy = retryPolicy(options.retry);
   const priorityKey = priorityBand(options.priority);
   const isPrompt = call.role === 'source' || Date.now() - run.dueAt < PROMPT_START;
+  const { reschedules } = run;
   const activityId = `${workflowInfo().historyLength}-${run.steerings}`;
   const task = new Task(() =>
     scheduleActivity<AttemptReport>(job.unit.handler, [job.unit.input, call], {
@@ -85,7 +86,13 @@ async function dispatchQueued(run: UnitRun, job: Job, call: AttemptCall): Promis
   if (!pending || detailsOf(settled.reason)) return readFailure(job, settled.reason, policy.maxAttempts);
   const attempts = job.attempts + pending.attempt - (pending.running ? 0 : 1);
   const journal = accountFor(pending.journal ?? job.journal, attempts);
-  return { kind: 'interrupted', attempts, journal, retryAt: pending.retryAt };
+  // A new time takes the place of the backoff.
+  return {
+    kind: 'interrupted',
+    attempts,
+    journal,
+    retryAt: run.reschedules === reschedules ? pending.retryAt : undefined,
+  };
 }
 
 /**

@@ -19,6 +19,7 @@ export class UnitRun {
   readonly display: Display;
   /** Grows with each hold, release, reschedule and cancellation. */
   steerings = 0;
+  reschedules = 0;
   /** Children whose start Temporal has not yet confirmed. */
   starting = 0;
   /** A running chain takes a release's input itself, to pass it to a step. */
@@ -119,7 +120,10 @@ export class UnitRun {
       return;
     }
     if (isPassedOn) this.onRelease?.(steering.argument, wasHeld);
-    if (steering.name === SIGNALS.reschedule) job.retryAt = undefined;
+    if (steering.name === SIGNALS.reschedule) {
+      job.retryAt = undefined;
+      this.reschedules++;
+    }
     this.steerings++;
     this.showStatus();
   }

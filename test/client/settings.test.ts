@@ -14,7 +14,12 @@ test('values keep their types, and every change records who and when', async () 
   const other = await temporal.client();
   expect(await other.settings.get('__proto__')).toEqual(value);
   const [record] = await other.settings.list();
-  expect(record).toMatchObject({ key: '__proto__', updatedBy: 'operations', description: 'All kinds', environmentSpecific: false });
+  expect(record).toMatchObject({
+    key: '__proto__',
+    updatedBy: 'operations',
+    description: 'All kinds',
+    environmentSpecific: false,
+  });
   expect(record!.updatedAt.getTime()).toBeGreaterThanOrEqual(before);
   await other.settings.delete('__proto__');
   await eventually(async () => expect(await settings.get('__proto__', 'gone')).toBe('gone'));
@@ -23,7 +28,7 @@ test('values keep their types, and every change records who and when', async () 
 test('a missing setting is an error unless it has a fallback; a false one is not missing', async () => {
   const { settings } = await temporal.client();
   await expect(settings.get('absent')).rejects.toThrow('"absent" is not set');
-  expect(await settings.get('absent', undefined)).toBeUndefined();
+  expect(await settings.get<unknown>('absent', undefined)).toBeUndefined();
   for (const value of [0, false, '', null]) {
     await settings.set('falsy', value);
     expect(await settings.get('falsy', 'fallback')).toBe(value);
@@ -32,7 +37,11 @@ test('a missing setting is an error unless it has a fallback; a false one is not
 
 test('a declared setting has its default, and a stored value that fails its schema is an error', async () => {
   const pageSize = defineSetting({ key: 'pageSize', schema: z.number().int(), default: 50 });
-  const reader = defineHandler({ name: 'Reader', retry: { maxAttempts: 1 }, execute: (ctx) => ctx.settings.get(pageSize) });
+  const reader = defineHandler({
+    name: 'Reader',
+    retry: { maxAttempts: 1 },
+    execute: (ctx) => ctx.settings.get(pageSize),
+  });
   const units = await temporal.serve(reader);
   expect((await units.execute(reader)).data).toBe(50);
   await expect(units.settings.set(pageSize, 1.5)).rejects.toThrow('"pageSize" fails its schema');

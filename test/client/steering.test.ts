@@ -1,5 +1,14 @@
 import { defineHandler, type ExecutionContext } from '../../client';
-import { aborted, historyOf, latch, plainSignal, terminate, until, untilUnit, useTemporal } from '../support/temporal';
+import {
+  aborted,
+  historyOf,
+  latch,
+  plainSignal,
+  terminate,
+  until,
+  untilUnit,
+  useTemporal,
+} from '../support/temporal';
 
 const temporal = useTemporal();
 const echo = defineHandler({ name: 'Echo', execute: (ctx) => ctx.input });
@@ -43,7 +52,9 @@ describe('waiting to start', () => {
     const units = await temporal.serve(echo);
     const handle = await units.executeAsync(echo, { a: 1, b: 1 }, { onHold: true });
     expect((await handle.result({ waitTimeout: 200 })).status).toBe('held');
-    await expect(units.release(handle.id, { c: 'x'.repeat(1024 * 1024 - 10) })).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+    await expect(units.release(handle.id, { c: 'x'.repeat(1024 * 1024 - 10) })).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+    });
     await units.release(handle.id, { b: new Date(2) });
     expect((await handle.result()).data).toEqual({ a: 1, b: new Date(2) });
     expect((await units.get(handle.id))!.input).toEqual({ a: 1, b: new Date(2) });
@@ -96,8 +107,14 @@ describe('hold', () => {
 
     state.succeeds = true;
     await temporal.worker([handler]);
-    await until(async () => (await historyOf(units, handle.id)).some((event) => event.activityTaskCanceledEventAttributes));
-    await untilUnit(units, handle.id, { status: 'held', attempts: before.length, error: { message: `try ${before.length}` } });
+    await until(async () =>
+      (await historyOf(units, handle.id)).some((event) => event.activityTaskCanceledEventAttributes),
+    );
+    await untilUnit(units, handle.id, {
+      status: 'held',
+      attempts: before.length,
+      error: { message: `try ${before.length}` },
+    });
     expect(state.calls).toEqual(before);
     await units.release(handle.id, { b: 2 });
     expect(await handle.result()).toMatchObject({ data: { a: 1, b: 2 }, attempts: before.length + 1 });
@@ -111,7 +128,9 @@ describe('hold', () => {
     await untilUnit(units, handle.id, { phase: 'retrying', attempts: 1 });
     await plainSignal(units, handle.id, 'hold');
     await units.release(handle.id);
-    await until(async () => (await historyOf(units, handle.id)).some((event) => event.timerStartedEventAttributes));
+    await until(async () =>
+      (await historyOf(units, handle.id)).some((event) => event.timerStartedEventAttributes),
+    );
     await untilUnit(units, handle.id, { status: 'active', phase: 'retrying', attempts: 1 });
     state.succeeds = true;
     await units.reschedule(handle.id, Date.now());
@@ -149,7 +168,9 @@ describe('hold', () => {
 
   test('keeps the retry of a running attempt waiting', async () => {
     const { units, handle, calls } = await holdWhileRunning(() => Promise.reject(new Error('once')));
-    await until(async () => (await historyOf(units, handle.id)).some((event) => event.activityTaskCanceledEventAttributes));
+    await until(async () =>
+      (await historyOf(units, handle.id)).some((event) => event.activityTaskCanceledEventAttributes),
+    );
     expect(calls).toEqual([1]);
     await units.release(handle.id);
     expect(await handle.result()).toMatchObject({ data: 'second', attempts: 2 });
@@ -157,7 +178,11 @@ describe('hold', () => {
 
   test('gives no attempt beyond the last', async () => {
     const { handle, calls } = await holdWhileRunning(() => Promise.reject(new Error('once')), 1);
-    expect(await handle.result()).toMatchObject({ status: 'failed', attempts: 1, error: { message: 'once' } });
+    expect(await handle.result()).toMatchObject({
+      status: 'failed',
+      attempts: 1,
+      error: { message: 'once' },
+    });
     expect(calls).toEqual([1]);
   });
 
@@ -169,16 +194,19 @@ describe('hold', () => {
 });
 
 describe('cancel', () => {
-  test.each([{ delay: '1h' }, { onHold: true }, {}])('ends a unit that has not started: %j', async (options) => {
-    const execute = jest.fn();
-    const units = await temporal.client();
-    const handle = await units.executeAsync('Never', undefined, options);
-    await units.cancel(handle.id);
-    await temporal.worker([defineHandler({ name: 'Never', execute })]);
-    const result = await handle.result();
-    expect([result.status, result.isFailure(), result.attempts]).toEqual(['cancelled', true, 0]);
-    expect(execute).not.toHaveBeenCalled();
-  });
+  test.each([{ delay: '1h' }, { onHold: true }, {}])(
+    'ends a unit that has not started: %j',
+    async (options) => {
+      const execute = jest.fn();
+      const units = await temporal.client();
+      const handle = await units.executeAsync('Never', undefined, options);
+      await units.cancel(handle.id);
+      await temporal.worker([defineHandler({ name: 'Never', execute })]);
+      const result = await handle.result();
+      expect([result.status, result.isFailure(), result.attempts]).toEqual(['cancelled', true, 0]);
+      expect(execute).not.toHaveBeenCalled();
+    },
+  );
 
   test('aborts the signal of a running attempt, whose follow-ups never start', async () => {
     const handler = defineHandler({
@@ -195,7 +223,11 @@ describe('cancel', () => {
     await units.cancel(handle.id);
     expect(await handle.result()).toMatchObject({ status: 'cancelled', attempts: 1 });
     expect(await units.logs(handle.id)).toMatchObject([{ message: 'waiting' }]);
-    expect((await historyOf(units, handle.id)).some((event) => event.startChildWorkflowExecutionInitiatedEventAttributes)).toBe(false);
+    expect(
+      (await historyOf(units, handle.id)).some(
+        (event) => event.startChildWorkflowExecutionInitiatedEventAttributes,
+      ),
+    ).toBe(false);
   });
 
   test('in backoff keeps the attempts so far', async () => {
@@ -204,12 +236,19 @@ describe('cancel', () => {
     const handle = await units.executeAsync(handler);
     await untilUnit(units, handle.id, { phase: 'retrying' });
     await units.cancel(handle.id);
-    await untilUnit(units, handle.id, { status: 'cancelled', attempts: 1, attemptLog: [{ error: { message: 'try 1' } }] });
+    await untilUnit(units, handle.id, {
+      status: 'cancelled',
+      attempts: 1,
+      attemptLog: [{ error: { message: 'try 1' } }],
+    });
   });
 
   test("Temporal's terminate counts as one, and also aborts the signal", async () => {
     const stopped = latch();
-    const handler = defineHandler({ name: 'Waits', execute: (ctx) => aborted(ctx.signal).then(stopped.open) });
+    const handler = defineHandler({
+      name: 'Waits',
+      execute: (ctx) => aborted(ctx.signal).then(stopped.open),
+    });
     const units = await temporal.serve(handler);
     const handle = await units.executeAsync(handler);
     await untilUnit(units, handle.id, { phase: 'running' });

@@ -1,4 +1,11 @@
-import { type Chunk, defineBatch, defineHandler, type ExecutionContext, ExecutionResult, type PageRequest } from '../../client';
+import {
+  type Chunk,
+  defineBatch,
+  defineHandler,
+  type ExecutionContext,
+  ExecutionResult,
+  type PageRequest,
+} from '../../client';
 import { eventually, latch, until, untilUnit, useTemporal } from '../support/temporal';
 
 const temporal = useTemporal();
@@ -35,20 +42,36 @@ const counter = (total: number, pageSize?: number) =>
 
 test('items are cut into chunks of 200, which are child units', async () => {
   const units = await temporal.serve(work);
-  const handle = await units.batch(work, { items: range(450), payload: { day: new Date(0) }, concurrency: 1 });
+  const handle = await units.batch(work, {
+    items: range(450),
+    payload: { day: new Date(0) },
+    concurrency: 1,
+  });
   expect((await handle.result()).data).toEqual({ items: 450, chunks: 3, failedChunks: 0 });
   expect(chunks.map(({ items, ...rest }) => ({ size: items.length, ...rest }))).toEqual(
-    [200, 200, 50].map((size, index) => ({ size, chunkNumber: index + 1, totalChunks: 3, payload: { day: new Date(0) } })),
+    [200, 200, 50].map((size, index) => ({
+      size,
+      chunkNumber: index + 1,
+      totalChunks: 3,
+      payload: { day: new Date(0) },
+    })),
   );
   expect((await units.get(handle.id))!.progress).toEqual({ done: 450, total: 450 });
   await eventually(async () => expect(await units.getChildUnits(handle.id)).toHaveLength(3));
-  expect((await (await units.batch(work, { items: [] })).result()).data).toEqual({ items: 0, chunks: 0, failedChunks: 0 });
+  expect((await (await units.batch(work, { items: [] })).result()).data).toEqual({
+    items: 0,
+    chunks: 0,
+    failedChunks: 0,
+  });
 });
 
 test.each([undefined, 25, 4])('a source is paged to its end, with pages of %s', async (pageSize) => {
   const source = counter(43, pageSize);
   const units = await temporal.serve(work, source);
-  expect((await (await units.batch(work, { source, chunkSize: 10 })).result()).data).toMatchObject({ items: 43, failedChunks: 0 });
+  expect((await (await units.batch(work, { source, chunkSize: 10 })).result()).data).toMatchObject({
+    items: 43,
+    failedChunks: 0,
+  });
   expect(handled()).toEqual(range(43));
   expect(Math.max(...chunks.map(({ items }) => items.length))).toBeLessThanOrEqual(10);
 });
@@ -80,9 +103,15 @@ test('failed chunks stop no others, and a rerun does only those, on their own it
   });
   broken.clear();
   chunks = [];
-  expect((await (await units.rerun(handle.id)).result()).data).toEqual({ items: 50, chunks: 5, failedChunks: 0 });
+  expect((await (await units.rerun(handle.id)).result()).data).toEqual({
+    items: 50,
+    chunks: 5,
+    failedChunks: 0,
+  });
   expect(handled()).toEqual([...range(10, 10), ...range(10, 30)]);
-  await eventually(async () => expect(await units.progress(handle.correlationId)).toMatchObject({ total: 6, succeeded: 6 }));
+  await eventually(async () =>
+    expect(await units.progress(handle.correlationId)).toMatchObject({ total: 6, succeeded: 6 }),
+  );
 });
 
 test('stopOnFailure starts no more, and a rerun takes up in the middle of a page', async () => {
@@ -100,13 +129,23 @@ test('stopOnFailure starts no more, and a rerun takes up in the middle of a page
 
 test('cancel ends the chunks under way, and a rerun does the rest', async () => {
   const units = await temporal.serve(work);
-  const waiting = defineHandler({ ...work, name: 'Waiting', execute: (ctx: ExecutionContext<Chunk<number>>) => {
-    if (broken.has(ctx.input.chunkNumber)) throw new Error('Not now.');
-    chunks.push(ctx.input);
-  } });
+  const waiting = defineHandler({
+    ...work,
+    name: 'Waiting',
+    execute: (ctx: ExecutionContext<Chunk<number>>) => {
+      if (broken.has(ctx.input.chunkNumber)) throw new Error('Not now.');
+      chunks.push(ctx.input);
+    },
+  });
   await temporal.worker([waiting], { taskQueue: `${units.taskQueue}-other` });
   broken.add(2);
-  const options = { items: range(40), chunkSize: 10, concurrency: 1, retry: { initialInterval: '1h' }, taskQueue: `${units.taskQueue}-other` };
+  const options = {
+    items: range(40),
+    chunkSize: 10,
+    concurrency: 1,
+    retry: { initialInterval: '1h' },
+    taskQueue: `${units.taskQueue}-other`,
+  };
   const handle = await units.batch(waiting, options);
   await until(async () => (await units.getChildUnits(handle.id)).length === 2);
   await units.cancel(handle.id);
@@ -117,10 +156,14 @@ test('cancel ends the chunks under way, and a rerun does the rest', async () => 
 });
 
 test.each([
-  ['throws', () => Promise.reject(new Error('The database is down.')), 'The source "Odd" failed: The database is down.'],
+  [
+    'throws',
+    () => Promise.reject(new Error('The database is down.')),
+    'The source "Odd" failed: The database is down.',
+  ],
   ['gives no page', () => [1, 2], 'must return { items, cursor }'],
   ['never moves on', () => ({ items: [1], cursor: 'same' }), 'would never end'],
-])('a source that %s fails the batch', async (_, execute, message) => {
+])('a source that %s fails the batch', async (_, execute: () => unknown, message) => {
   const source = defineHandler({ name: 'Odd', retry: { initialInterval: 10 }, execute });
   const units = await temporal.serve(work, source);
   expect((await (await units.batch(work, { source })).result()).error!.message).toContain(message);
@@ -128,7 +171,10 @@ test.each([
 
 test('items past the size limit are refused, with a pointer to source', async () => {
   const units = await temporal.client();
-  await expect(units.batch(work, { items: range(300_000) })).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED', hint: expect.stringContaining('"source"') });
+  await expect(units.batch(work, { items: range(300_000) })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+    hint: expect.stringContaining('"source"'),
+  });
   await expect(units.batch(work, {})).rejects.toThrow('"source"');
 });
 

@@ -16,7 +16,9 @@ const step = (name: string) =>
     name,
     execute({ input = '' }: ExecutionContext<string | undefined>) {
       calls.push(`${name}(${typeof input === 'string' ? input : JSON.stringify(input)})`);
-      return broken.has(name) ? ExecutionResult.failure(`${name} is broken.`) : `${typeof input === 'string' ? input : ''}${name}`;
+      return broken.has(name)
+        ? ExecutionResult.failure(`${name} is broken.`)
+        : `${typeof input === 'string' ? input : ''}${name}`;
     },
   });
 const [a, b, c, undoA, undoB] = [step('a'), step('b'), step('c'), step('undoA'), step('undoB')];
@@ -28,33 +30,60 @@ test('each step gets the data of the one before, unless it has a payload', async
   const handle = await units.chain([a, 'b', { handler: a, payload: '!' }, c], { payload: '>' });
   expect((await handle.result()).data).toBe('!ac');
   expect(calls).toEqual(['a(>)', 'b(>a)', 'a(!)', 'c(!a)']);
-  await eventually(async () => expect((await units.getChildUnits(handle.id)).map(({ handler }) => handler)).toEqual(['a', 'b', 'a', 'c']));
+  await eventually(async () =>
+    expect((await units.getChildUnits(handle.id)).map(({ handler }) => handler)).toEqual([
+      'a',
+      'b',
+      'a',
+      'c',
+    ]),
+  );
   expect((await units.get(handle.id))!.progress).toEqual({ done: 4, total: 4 });
 });
 
 test('steps are sorted only by a priority written on them', async () => {
   const urgent = defineHandler({ ...step('urgent'), priority: 0 });
   const units = await temporal.serve(a, b, c, urgent);
-  const handle = await units.chain([{ handler: a, priority: 7 }, { handler: b, priority: 6 }, c, urgent, { handler: a, priority: 4 }]);
+  const handle = await units.chain([
+    { handler: a, priority: 7 },
+    { handler: b, priority: 6 },
+    c,
+    urgent,
+    { handler: a, priority: 4 },
+  ]);
   expect((await handle.result()).data).toBe('acurgentba');
 });
 
 test('an array of steps runs side by side, and gives an array', async () => {
   let arrived = 0;
-  const meet = defineHandler({ name: 'Meet', execute: async () => (arrived++, await until(() => arrived === 2), 'met') });
+  const meet = defineHandler({
+    name: 'Meet',
+    execute: async () => (arrived++, await until(() => arrived === 2), 'met'),
+  });
   const units = await temporal.serve(a, b, meet, echo);
   broken.add('b');
-  const handle = await units.chain([a, [meet, meet, a, { handler: b, continueOnFailure: true }, { handler: a, storeResult: false }], echo]);
+  const handle = await units.chain([
+    a,
+    [meet, meet, a, { handler: b, continueOnFailure: true }, { handler: a, storeResult: false }],
+    echo,
+  ]);
   expect((await handle.result()).data).toEqual(['met', 'met', 'aa', undefined, undefined]);
 });
 
 test('a failed step stops the chain and is named, unless the chain may pass it', async () => {
   const units = await serve();
   broken.add('b');
-  expect((await (await units.chain([a, b, c])).result()).error).toEqual({ type: 'StepFailed', message: 'Step 2 ("b") failed: b is broken.' });
+  expect((await (await units.chain([a, b, c])).result()).error).toEqual({
+    type: 'StepFailed',
+    message: 'Step 2 ("b") failed: b is broken.',
+  });
   expect(calls).toEqual(['a()', 'b(a)']);
-  expect((await (await units.chain([a, { handler: b, continueOnFailure: true }, c])).result()).data).toBe('ac');
-  expect((await (await units.chain([{ handler: b, continueOnSubmitFailure: true }, c])).result()).status).toBe('failed');
+  expect((await (await units.chain([a, { handler: b, continueOnFailure: true }, c])).result()).data).toBe(
+    'ac',
+  );
+  expect(
+    (await (await units.chain([{ handler: b, continueOnSubmitFailure: true }, c])).result()).status,
+  ).toBe('failed');
 });
 
 test('continueOnSubmitFailure passes over what cannot be submitted, and records why', async () => {
@@ -82,7 +111,10 @@ test('continueOnSubmitFailure passes over what cannot be submitted, and records 
 test('a failure compensates in reverse, and a rerun resumes at the first step that was undone', async () => {
   const units = await serve();
   broken.add('c');
-  const handle = await units.chain([echo, { handler: a, compensate: undoA }, { handler: b, compensate: undoB }, c], { payload: '>' });
+  const handle = await units.chain(
+    [echo, { handler: a, compensate: undoA }, { handler: b, compensate: undoB }, c],
+    { payload: '>' },
+  );
   expect((await handle.result()).status).toBe('failed');
   expect(calls.splice(0)).toEqual(['a(>)', 'b(>a)', 'c(>ab)', 'undoB(>ab)', 'undoA(>a)']);
   expect((await (await units.rerun(handle.id)).result()).status).toBe('failed');
@@ -90,8 +122,13 @@ test('a failure compensates in reverse, and a rerun resumes at the first step th
   broken.clear();
   expect((await (await units.rerun(handle.id)).result()).data).toBe('>abc');
   expect(calls).toEqual(['a(>)', 'b(>a)', 'c(>ab)']);
-  await eventually(async () => expect(await units.progress(handle.correlationId)).toMatchObject({ total: 7, failed: 0 }));
-  expect((await units.get((await units.getChildUnits(handle.id)).find(({ handler }) => handler === 'Echo')!.id))!.earlierRuns).toEqual([]);
+  await eventually(async () =>
+    expect(await units.progress(handle.correlationId)).toMatchObject({ total: 7, failed: 0 }),
+  );
+  expect(
+    (await units.get((await units.getChildUnits(handle.id)).find(({ handler }) => handler === 'Echo')!.id))!
+      .earlierRuns,
+  ).toEqual([]);
 });
 
 test('a rerun repeats only what is not done, and after a success all of it', async () => {
@@ -111,7 +148,9 @@ test('a step whose compensation failed is named, and a rerun does not do it twic
   const units = await serve();
   broken = new Set(['c', 'undoB']);
   const handle = await units.chain([{ handler: a, compensate: undoA }, { handler: b, compensate: undoB }, c]);
-  expect((await handle.result()).error!.message).toMatch(/c is broken.*compensation of step 2.*undoB is broken/);
+  expect((await handle.result()).error!.message).toMatch(
+    /c is broken.*compensation of step 2.*undoB is broken/,
+  );
   expect(calls.splice(0)).toContain('undoA(a)');
   broken.clear();
   await (await units.rerun(handle.id)).result();
@@ -129,8 +168,12 @@ test('a cancellation cancels the running step and compensates the finished', asy
 
 test.each(['step', 'chain'])('a held step is an approval, released through the %s', async (through) => {
   const units = await serve();
-  const handle = await units.chain([echo, { handler: echo, name: 'Review', onHold: true }, echo], { payload: { loan: 1 } });
-  const review = await until(async () => (await units.getChildUnits(handle.id)).find(({ status }) => status === 'held'));
+  const handle = await units.chain([echo, { handler: echo, name: 'Review', onHold: true }, echo], {
+    payload: { loan: 1 },
+  });
+  const review = await until(async () =>
+    (await units.getChildUnits(handle.id)).find(({ status }) => status === 'held'),
+  );
   await units.release(through === 'step' ? review.id : handle.id, { approved: true });
   expect((await handle.result()).data).toEqual({ loan: 1, approved: true });
   expect((await units.get(handle.id))!.input).toEqual({ loan: 1 });
@@ -168,10 +211,17 @@ test('a defined chain runs as a target, by name, as a step and as a follow-up', 
 });
 
 test('large data passes through more steps than one history can hold, and is still there to compensate', async () => {
-  const measure = defineHandler({ name: 'Measure', execute: (ctx: ExecutionContext<string>) => void calls.push(`undo ${ctx.input.length}`) });
+  const measure = defineHandler({
+    name: 'Measure',
+    execute: (ctx: ExecutionContext<string>) => void calls.push(`undo ${ctx.input.length}`),
+  });
   const units = await temporal.serve(echo, measure, a);
   broken.add('a');
-  const steps = [{ handler: echo, compensate: measure }, ...Array.from({ length: 5 }, () => echo), { handler: a, payload: '' }];
+  const steps = [
+    { handler: echo, compensate: measure },
+    ...Array.from({ length: 5 }, () => echo),
+    { handler: a, payload: '' },
+  ];
   const handle = await units.chain(steps, { payload: 'x'.repeat(900_000) });
   expect((await handle.result()).error!.message).toContain('Step 7');
   expect(calls).toEqual(['a()', 'undo 900000']);

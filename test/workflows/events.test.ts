@@ -1,3 +1,4 @@
+import { NativeConnection } from '@temporalio/worker';
 import { defineHandler, type ExecutionContext, ExecutionResult, type UnitFailedEvent } from '../../client';
 import { eventually, historyOf, unique, until, useTemporal } from '../support/temporal';
 
@@ -26,7 +27,9 @@ test('each subscriber gets the data once per type and id, on its own queue and w
   expect(calls.sort()).toEqual(['Ledger:first', 'Mail:first']);
   await eventually(async () => {
     const children = await publisher.getChildUnits(handle.id);
-    expect(children.map(({ handler, priority, correlationId }) => [handler, priority, correlationId]).sort()).toEqual([
+    expect(
+      children.map(({ handler, priority, correlationId }) => [handler, priority, correlationId]).sort(),
+    ).toEqual([
       ['Ledger', 5, 'order-1'],
       ['Mail', 1, 'order-1'],
     ]);
@@ -37,7 +40,9 @@ test('subscribers with an order run in it, past one that fails, and a rerun repe
   let isBroken = true;
   const units = await temporal.serve(
     subscriber('Tenth', { order: 10 }),
-    subscriber('Second', { order: 2, delay: 300 }, () => (isBroken ? ExecutionResult.failure('No.') : undefined)),
+    subscriber('Second', { order: 2, delay: 300 }, () =>
+      isBroken ? ExecutionResult.failure('No.') : undefined,
+    ),
     subscriber('First', { order: -1, delay: 300 }),
   );
   const handle = await units.publish({ type, data: 1 });
@@ -57,12 +62,28 @@ test('an event that is published while the subscriber is down waits for it', asy
   expect(calls).toEqual(['Late:1']);
 });
 
+test('a subscriber that is down keeps no other waiting, even where workers share a connection', async () => {
+  const connection = await NativeConnection.connect({ address: temporal.address });
+  const down = await temporal.worker([subscriber('Absent')], { connection, taskQueue: unique('down') });
+  const up = await temporal.worker([subscriber('Present')], { connection });
+  await down.stop();
+  await (await temporal.client({ taskQueue: unique('elsewhere') })).publish({ type, data: 1 });
+  await eventually(() => expect(calls).toEqual(['Present:1']));
+  await up.stop();
+  await connection.close();
+});
+
 test('a subscription lasts until it is ended, or the handler is registered without it', async () => {
   const units = await temporal.serve(subscriber('Ended'), subscriber('Replaced'));
   await units.handlers.unsubscribe('Ended');
-  await temporal.worker([defineHandler({ name: 'Replaced', execute: () => undefined })], { taskQueue: unique('newer') });
+  await temporal.worker([defineHandler({ name: 'Replaced', execute: () => undefined })], {
+    taskQueue: unique('newer'),
+  });
   const result = await (await units.publish({ type })).result();
-  expect([result.status, result.data]).toEqual(['succeeded', { subscribers: 0, message: `No handler subscribes to "${type}".` }]);
+  expect([result.status, result.data]).toEqual([
+    'succeeded',
+    { subscribers: 0, message: `No handler subscribes to "${type}".` },
+  ]);
 });
 
 test('unit.failed reaches an alert handler, whose own failures raise no alert', async () => {
@@ -82,7 +103,10 @@ test('unit.failed reaches an alert handler, whose own failures raise no alert', 
   const { unitId } = await units.execute(refuse, undefined, { referenceId: 'order-7' });
   await until(() => below.length === 3);
   await units.result(below[0]!);
-  const started = async (id: string) => (await historyOf(units, id)).filter((event) => event.childWorkflowExecutionStartedEventAttributes).length;
+  const started = async (id: string) =>
+    (await historyOf(units, id)).filter((event) => event.childWorkflowExecutionStartedEventAttributes).length;
   expect(await Promise.all(below.map(started))).toEqual([1, 0, 0]);
-  expect(alerts).toMatchObject([{ unitId, handler: 'Refuse', referenceId: 'order-7', attempts: 1, error: { message: 'No stock.' } }]);
+  expect(alerts).toMatchObject([
+    { unitId, handler: 'Refuse', referenceId: 'order-7', attempts: 1, error: { message: 'No stock.' } },
+  ]);
 });

@@ -1,15 +1,33 @@
 import { defineHandler, type ExecutionContext, ExecutionResult, ExecutionUnit } from '../../client';
-import { aborted, eventually, historyOf, latch, unique, until, untilUnit, useTemporal } from '../support/temporal';
+import {
+  aborted,
+  eventually,
+  historyOf,
+  latch,
+  unique,
+  until,
+  untilUnit,
+  useTemporal,
+} from '../support/temporal';
 
 const temporal = useTemporal();
 const echo = defineHandler({ name: 'Echo', execute: (ctx) => ctx.input });
-const refuse = defineHandler({ name: 'Refuse', execute: () => ExecutionResult.failure('The card was declined.') });
+const refuse = defineHandler({
+  name: 'Refuse',
+  execute: () => ExecutionResult.failure('The card was declined.'),
+});
 const handler = (execute: (ctx: ExecutionContext) => unknown, more = {}) =>
   defineHandler({ name: 'Parent', retry: { initialInterval: 10 }, execute, ...more });
 
 function finalizer(name = 'Finalizer') {
   const calls: { input: unknown; outcome: ExecutionResult; id: string }[] = [];
-  return { calls, handler: defineHandler({ name, execute: ({ input, outcome, unit }) => void calls.push({ input, outcome: outcome!, id: unit.id }) }) };
+  return {
+    calls,
+    handler: defineHandler({
+      name,
+      execute: ({ input, outcome, unit }) => void calls.push({ input, outcome: outcome!, id: unit.id }),
+    }),
+  };
 }
 
 describe('follow-ups', () => {
@@ -22,7 +40,13 @@ describe('follow-ups', () => {
     const units = await temporal.serve(parent, echo);
     const { unitId } = await units.execute(parent, undefined, { correlationId: 'family', priority: 0 });
     expect(await units.get(spawned[0]!)).toBeUndefined();
-    expect(await units.get(spawned[1]!)).toMatchObject({ parentId: unitId, correlationId: 'family', status: 'held', priority: 5, mode: 'asynchronous' });
+    expect(await units.get(spawned[1]!)).toMatchObject({
+      parentId: unitId,
+      correlationId: 'family',
+      status: 'held',
+      priority: 5,
+      mode: 'asynchronous',
+    });
     await units.release(spawned[1]!);
     expect((await units.result(spawned[1]!)).data).toBe(2);
   });
@@ -46,34 +70,57 @@ describe('follow-ups', () => {
       for (let n = 0; n < 100; n++) ctx.spawn(echo, 'x'.repeat(100_000));
     });
     const units = await temporal.serve(parent, echo);
-    expect(await units.execute(parent)).toMatchObject({ attempts: 1, error: { type: 'LimitError', message: expect.stringContaining('1.5 MiB') } });
+    expect(await units.execute(parent)).toMatchObject({
+      attempts: 1,
+      error: { type: 'LimitError', message: expect.stringContaining('1.5 MiB') },
+    });
   });
 
   test('one whose reference id exists is that unit, which a cancelled parent leaves alone', async () => {
     const referenceId = unique('shared');
-    const parent = handler((ctx) => void ctx.spawn(ctx.input as string, 'second', { referenceId }), { waitForChildren: true });
+    const parent = handler((ctx) => void ctx.spawn(ctx.input as string, 'second', { referenceId }), {
+      waitForChildren: true,
+    });
     const units = await temporal.serve(parent, echo);
     const existing = await units.executeAsync(echo, 'first', { referenceId, onHold: true });
-    const [cancelled, patient] = [await units.executeAsync(parent, 'Echo'), await units.executeAsync(parent, 'Echo')];
-    for (const { id } of [cancelled, patient]) await untilUnit(units, id, { phase: 'waiting for its children', attempts: 1 });
+    const [cancelled, patient] = [
+      await units.executeAsync(parent, 'Echo'),
+      await units.executeAsync(parent, 'Echo'),
+    ];
+    for (const { id } of [cancelled, patient])
+      await untilUnit(units, id, { phase: 'waiting for its children', attempts: 1 });
     await units.cancel(cancelled.id);
     expect((await cancelled.result()).status).toBe('cancelled');
     await units.release(existing.id);
     expect([(await patient.result()).status, (await existing.result()).data]).toEqual(['succeeded', 'first']);
-    expect((await units.execute(parent, 'Other', { waitForChildren: false })).error!.message).toContain('belongs to a unit of "Echo"');
+    expect((await units.execute(parent, 'Other', { waitForChildren: false })).error!.message).toContain(
+      'belongs to a unit of "Echo"',
+    );
   });
 });
 
 describe('waitForChildren', () => {
   test('fails the parent, naming the child and the root cause, and its finalizer runs once', async () => {
     const { calls, handler: last } = finalizer();
-    const middle = defineHandler({ name: 'Middle', waitForChildren: true, execute: (ctx) => void ctx.spawn(refuse) });
-    const parent = handler((ctx) => [ctx.spawn(echo), ctx.spawn(middle), ctx.spawn(echo, 1, { delay: 300 })], { waitForChildren: true, finalizer: last });
+    const middle = defineHandler({
+      name: 'Middle',
+      waitForChildren: true,
+      execute: (ctx) => void ctx.spawn(refuse),
+    });
+    const parent = handler(
+      (ctx) => [ctx.spawn(echo), ctx.spawn(middle), ctx.spawn(echo, 1, { delay: 300 })],
+      { waitForChildren: true, finalizer: last },
+    );
     const units = await temporal.serve(parent, middle, echo, refuse, last);
     const { error, unitId } = await units.execute(parent);
     expect(error!.message).toMatch(/child "Middle" \(\w+\) failed.*"Refuse".*The card was declined/);
     await eventually(async () => {
-      expect((await units.getChildUnits(unitId)).map(({ status }) => status).sort()).toEqual(['failed', 'succeeded', 'succeeded', 'succeeded']);
+      expect((await units.getChildUnits(unitId)).map(({ status }) => status).sort()).toEqual([
+        'failed',
+        'succeeded',
+        'succeeded',
+        'succeeded',
+      ]);
     });
     expect(calls).toMatchObject([{ outcome: { status: 'failed', error } }]);
   });
@@ -81,7 +128,10 @@ describe('waitForChildren', () => {
   test('passes a cancellation on to the children', async () => {
     const waits = defineHandler({ name: 'Waits', execute: (ctx) => aborted(ctx.signal) });
     const children: string[] = [];
-    const parent = handler((ctx) => void children.push(ctx.spawn(waits).id, ctx.spawn(echo, 1, { delay: '1h' }).id), { waitForChildren: true });
+    const parent = handler(
+      (ctx) => void children.push(ctx.spawn(waits).id, ctx.spawn(echo, 1, { delay: '1h' }).id),
+      { waitForChildren: true },
+    );
     const units = await temporal.serve(parent, waits, echo);
     const handle = await units.executeAsync(parent);
     await until(async () => children.length === 2 && (await units.get(children[0]!))?.phase === 'running');
@@ -104,7 +154,9 @@ describe('waitForChildren', () => {
     await untilUnit(units, handle.id, { input: { given: true }, createdAt: first.createdAt, attempts: 1 });
     await units.release(`ref:${handle.id}-last`);
     expect(await handle.result()).toMatchObject({ data: 'mine', attempts: 1 });
-    await eventually(async () => expect(await units.progress(handle.correlationId)).toMatchObject({ total: 14, succeeded: 14 }));
+    await eventually(async () =>
+      expect(await units.progress(handle.correlationId)).toMatchObject({ total: 14, succeeded: 14 }),
+    );
   });
 });
 
@@ -114,11 +166,15 @@ describe('a finalizer', () => {
     const units = await temporal.serve(echo, last);
     const held = ExecutionUnit.configure().withHandler(last).withOnHold().build();
     const { unitId } = await units.execute(echo, new Date(1), { finalizer: held });
-    const [child] = await until(async () => ((await units.getChildUnits(unitId)).length ? units.getChildUnits(unitId) : undefined));
+    const [child] = await until(async () =>
+      (await units.getChildUnits(unitId)).length ? units.getChildUnits(unitId) : undefined,
+    );
     expect(child).toMatchObject({ priority: 0, status: 'held' });
     await units.release(child!.id);
     await units.result(child!.id);
-    expect(calls).toMatchObject([{ input: new Date(1), outcome: { unitId, status: 'succeeded', data: new Date(1), attempts: 1 } }]);
+    expect(calls).toMatchObject([
+      { input: new Date(1), outcome: { unitId, status: 'succeeded', data: new Date(1), attempts: 1 } },
+    ]);
     expect(calls[0]!.outcome.isSuccess()).toBe(true);
   });
 
@@ -132,7 +188,9 @@ describe('a finalizer', () => {
     const { unitId } = await units.execute(parent);
     await until(() => calls.length);
     expect(calls).toMatchObject([{ input: 2, outcome: { status: 'failed', attempts: 3 } }]);
-    expect((await historyOf(units, unitId)).filter((event) => event.childWorkflowExecutionStartedEventAttributes)).toHaveLength(1);
+    expect(
+      (await historyOf(units, unitId)).filter((event) => event.childWorkflowExecutionStartedEventAttributes),
+    ).toHaveLength(1);
   });
 
   test('runs after a cancellation in backoff', async () => {
@@ -145,7 +203,9 @@ describe('a finalizer', () => {
     const handle = await units.executeAsync(parent, undefined, { retry: { initialInterval: '1h' } });
     await untilUnit(units, handle.id, { phase: 'retrying' });
     await units.cancel(handle.id);
-    await eventually(() => expect(calls).toMatchObject([{ input: 'attached', outcome: { status: 'cancelled' } }]));
+    await eventually(() =>
+      expect(calls).toMatchObject([{ input: 'attached', outcome: { status: 'cancelled' } }]),
+    );
   });
 
   test("of a handler's defaults runs even where the unit was cancelled before any worker had seen it", async () => {

@@ -1,8 +1,18 @@
 import { defineHandler, type ExecutionContext } from '../../client';
-import { aborted, historyOf, latch, terminate, unique, until, untilUnit, useTemporal } from '../support/temporal';
+import {
+  aborted,
+  historyOf,
+  latch,
+  terminate,
+  unique,
+  until,
+  untilUnit,
+  useTemporal,
+} from '../support/temporal';
 
 const temporal = useTemporal();
-const limited = (limits: object, execute: (ctx: ExecutionContext<string>) => unknown) => defineHandler({ name: unique('Limited'), execute, ...limits });
+const limited = (limits: object, execute: (ctx: ExecutionContext<string>) => unknown) =>
+  defineHandler({ name: unique('Limited'), execute, ...limits });
 const onePerLetter = { concurrency: { limit: 1, key: (input: string) => input.charAt(0) } };
 const waiting = { phase: expect.stringContaining('waiting for the concurrency limit'), attempts: 0 };
 
@@ -31,41 +41,58 @@ test.each([false, true])('waiting units go by priority, then by arrival (inline 
   const units = await temporal.serve(handler);
   const handles = [await units.executeAsync(handler, 'A0')];
   await until(() => calls.length);
-  for (const [input, priority] of [['A3', 5], ['A4', 5], ['A2', 4], ['A5', 6], ['A1', 3]] as const) {
+  for (const [input, priority] of [
+    ['A3', 5],
+    ['A4', 5],
+    ['A2', 4],
+    ['A5', 6],
+    ['A1', 3],
+  ] as const) {
     handles.push(await units.executeAsync(handler, input, { priority }));
   }
   for (const { id } of handles.slice(1)) await untilUnit(units, id, waiting);
   await until(async () => {
     const histories = await Promise.all(handles.slice(1).map(({ id }) => historyOf(units, id)));
-    return histories.every((events) => events.filter((event) => event.markerRecordedEventAttributes).length === (inline ? 2 : 1));
+    return histories.every(
+      (events) => events.filter((event) => event.markerRecordedEventAttributes).length === (inline ? 2 : 1),
+    );
   });
   go.open();
   await Promise.all(handles.map((handle) => handle.result()));
   expect(calls).toEqual(['A0', 'A1', 'A2', 'A3', 'A4', 'A5']);
 });
 
-test.each(['cancel', 'terminate'])('the slot comes back after a %s, of its holder and of a unit in line', async (how) => {
-  let running = 0;
-  const handler = limited(onePerLetter, async ({ input, signal }) => {
-    const others = running++;
-    if (input === 'A-holder') await aborted(signal);
-    running--;
-    return others;
-  });
-  const units = await temporal.serve(handler);
-  const holder = await units.executeAsync(handler, 'A-holder');
-  await until(() => running);
-  const [second, third] = [await units.executeAsync(handler, 'A2'), await units.executeAsync(handler, 'A3')];
-  for (const { id } of [second, third]) await untilUnit(units, id, waiting);
-  for (const { id } of [second, holder]) await (how === 'cancel' ? units.cancel(id) : terminate(units, id));
-  expect(await third.result()).toMatchObject({ data: 0, attempts: 1 });
-});
+test.each(['cancel', 'terminate'])(
+  'the slot comes back after a %s, of its holder and of a unit in line',
+  async (how) => {
+    let running = 0;
+    const handler = limited(onePerLetter, async ({ input, signal }) => {
+      const others = running++;
+      if (input === 'A-holder') await aborted(signal);
+      running--;
+      return others;
+    });
+    const units = await temporal.serve(handler);
+    const holder = await units.executeAsync(handler, 'A-holder');
+    await until(() => running);
+    const [second, third] = [
+      await units.executeAsync(handler, 'A2'),
+      await units.executeAsync(handler, 'A3'),
+    ];
+    for (const { id } of [second, third]) await untilUnit(units, id, waiting);
+    for (const { id } of [second, holder]) await (how === 'cancel' ? units.cancel(id) : terminate(units, id));
+    expect(await third.result()).toMatchObject({ data: 0, attempts: 1 });
+  },
+);
 
 test('a unit frees its slot before it waits for children, and while it is held', async () => {
-  const handler = limited({ ...onePerLetter, waitForChildren: true, retry: { initialInterval: '1h' } }, ({ input, spawn }) => {
-    if (input === 'A-fails') throw new Error('again');
-    if (input === 'A-parent') spawn(handler.name, 'A-child');
-  });
+  const handler = limited(
+    { ...onePerLetter, waitForChildren: true, retry: { initialInterval: '1h' } },
+    ({ input, spawn }) => {
+      if (input === 'A-fails') throw new Error('again');
+      if (input === 'A-parent') spawn(handler.name, 'A-child');
+    },
+  );
   const units = await temporal.serve(handler);
   const failing = await units.executeAsync(handler, 'A-fails');
   await untilUnit(units, failing.id, { phase: 'retrying' });
@@ -107,5 +134,8 @@ test('an override sets a limit on a handler that has none, and lifting it frees 
 test('a key that cannot be computed fails the unit once', async () => {
   const handler = limited({ concurrency: { limit: 1, key: () => undefined } }, () => 1);
   const units = await temporal.serve(handler);
-  expect(await units.execute(handler, 'x')).toMatchObject({ attempts: 1, error: { message: expect.stringContaining('concurrency.key') } });
+  expect(await units.execute(handler, 'x')).toMatchObject({
+    attempts: 1,
+    error: { message: expect.stringContaining('concurrency.key') },
+  });
 });
