@@ -40,7 +40,8 @@ export function isRefusal(thrown: unknown): boolean {
   return typeof thrown === 'object' && thrown !== null && refusals.has(thrown);
 }
 
-function refusing<Value>(call: () => Value): Value {
+/** Marks what `call` refuses, so that the unit fails once. */
+export function refusing<Value>(call: () => Value): Value {
   try {
     return call();
   } catch (error) {

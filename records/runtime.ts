@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Logger } from 'pino';
+import { type Logger, pino } from 'pino';
+import { currentContext } from '../client/ambient';
 import { checkInteger, ifGiven, rejectUnknownOptions } from '../src/checks';
 import { ExecutionUnitsError, invalidOption, ValidationError } from '../src/errors';
 import { isPlainObject } from '../src/objects';
 import type { Settings } from '../src/operations-api';
 import { Catalog, declaredTable } from './catalog';
-import { defaultLogger } from './logger';
 import type { RecordsOptions } from './records-api';
 import { type AnyDb, type AnyTables, checkDb, dialectOf } from './sql/dialect';
 import { own, type OwnDb } from './sql/own-tables';
@@ -14,7 +14,7 @@ import { type AnyTableOptions, TABLE_OPTIONS } from './table';
 import { Bypasses } from './triggers/bypass';
 import { type DeclaredTrigger, declareTriggers } from './triggers/declaration';
 import { DEFAULT_MAX_DEPTH } from './triggers/dispatch';
-import { lastKnownSwitches, type Switches } from './triggers/switches';
+import { lastKnownSwitches, Switches } from './triggers/switches';
 import type { Scope } from './work/scope';
 
 /** The checked options of `createRecords`, and the state that its parts share. */
@@ -25,9 +25,9 @@ export class Runtime {
   readonly settings: Settings | undefined;
   readonly maxDepth: number;
   readonly logger: Logger;
-  readonly switches: () => Promise<Switches>;
   readonly bypasses = new Bypasses();
   readonly scopes = new AsyncLocalStorage<Scope>();
+  private readonly clientSwitches: () => Promise<Switches>;
   private loaded: Promise<Catalog> | undefined;
 
   constructor(options: RecordsOptions<AnyTables>) {
@@ -43,8 +43,8 @@ export class Runtime {
     for (const trigger of this.triggers) this.checkTableOf(trigger);
     this.settings = ifGiven(options.client, checkSettings);
     this.maxDepth = checkInteger(options.maxDepth ?? DEFAULT_MAX_DEPTH, 'maxDepth', 0, 1000);
-    this.logger = options.logger ?? defaultLogger();
-    this.switches = lastKnownSwitches(this.settings, this.triggers, this.logger);
+    this.logger = options.logger ?? pino();
+    this.clientSwitches = lastKnownSwitches(this.settings, this.triggers, this.logger);
   }
 
   /** The unit of work or trigger that the running code is part of. */
@@ -56,6 +56,12 @@ export class Runtime {
   /** What to read through. On SQLite, `db` would wait for the open transaction for ever. */
   get reader(): AnyDb {
     return this.scope?.transaction.trx ?? this.db;
+  }
+
+  /** A handler has its worker's settings at hand, with or without the `client` option. */
+  switches(): Promise<Switches> {
+    const ctx = currentContext();
+    return ctx ? Switches.read(ctx.settings, this.triggers, this.logger) : this.clientSwitches();
   }
 
   /** Changes the library's own tables, in the current unit of work if there is one. */

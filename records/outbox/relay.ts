@@ -1,11 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Kysely } from 'kysely';
-import type { Logger } from 'pino';
+import { type Logger, pino } from 'pino';
 import { rejectUnknownOptions } from '../../src/checks';
 import type { ExecutionClient } from '../../src/client-api';
 import { type Duration, parsePositiveDuration } from '../../src/duration';
 import { invalidOption } from '../../src/errors';
-import { defaultLogger } from '../logger';
 import { checkDb } from '../sql/dialect';
 import { checkMigrated } from '../sql/migrate';
 import { own } from '../sql/own-tables';
@@ -37,7 +36,7 @@ const MAX_TIMER = 2 ** 31 - 1;
 /** Turns committed outbox rows into units until it is stopped. Any number of relays can run at once. */
 export async function startRelay<DB>(options: RelayOptions<DB>): Promise<Relay> {
   rejectUnknownOptions(options, ['db', 'client', 'pool', 'pollInterval', 'lease', 'logger'], 'startRelay');
-  const { client, pool, logger = defaultLogger() } = options;
+  const { client, pool, logger = pino() } = options;
   const db = own(checkDb(options.db, 'db'));
   if (db.isTransaction) throw invalidOption('db', 'the Kysely instance, not a transaction', db);
   if (typeof (client as Partial<ExecutionClient> | undefined)?.executeAsync !== 'function') {

@@ -36,6 +36,9 @@ interface FoundColumn {
   parents: string;
 }
 
+/** SQLite takes `default "text"` in a table's definition, but would read it as a column elsewhere. */
+const DOUBLE_QUOTED = /^\("((?:[^"]|"")*)"\)$/;
+
 export async function introspect(db: AnyDb, table: string): Promise<TableShape> {
   const path = storedPath(db, table);
   const quoted = path.map(quote).join('.');
@@ -48,7 +51,10 @@ export async function introspect(db: AnyDb, table: string): Promise<TableShape> 
     type: row.type,
     nullable: Boolean(row.nullable),
     generated: Boolean(row.generated),
-    defaultSql: row.fallback,
+    defaultSql: row.fallback.replace(
+      DOUBLE_QUOTED,
+      (_, text: string) => `'${text.replaceAll('""', '"').replaceAll("'", "''")}'`,
+    ),
     refersTo: JSON.parse(row.parents) as string[],
   }));
   return { key: rows[0]?.key ?? quoted, quoted, columns };

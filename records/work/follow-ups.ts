@@ -1,39 +1,50 @@
+import { refusing } from '../../activities/context';
 import type { ExecutionContext } from '../../src/context';
-import { toSpec } from '../../src/spec';
-import type { UnitSpec } from '../../src/stored';
+import { identityOf } from '../../src/indexing';
+import { identify, toSpec } from '../../src/spec';
+import type { UnitSpec, UnitTemplate } from '../../src/stored';
+import { toTemplate } from '../../src/template';
 import { ExecutionUnit } from '../../src/unit';
 
 /** What a handler asked of its context. It is kept with the commit, to be asked again after a crash. */
 export interface FollowUps {
   spawned: UnitSpec[];
-  finalizers: UnitSpec[];
+  finalizers: UnitTemplate[];
 }
 
-/** A context that only notes follow-ups, since a deadlock runs the handler again within one attempt. */
-export function notingFollowUps<Input>(
-  ctx: ExecutionContext<Input>,
-  noted: FollowUps,
-): ExecutionContext<Input> {
-  const overrides: Pick<ExecutionContext, 'spawn' | 'attachFinalizer'> = {
-    spawn(target, ...[input, options]) {
-      const spec = toSpec(target, input, { parent: ctx.unit, ...options });
-      noted.spawned.push(spec);
-      return new ExecutionUnit(spec);
-    },
-    attachFinalizer(target, input) {
-      noted.finalizers.push(toSpec(target, input));
-    },
-  };
-  return new Proxy(ctx, {
-    get(target, key) {
-      if (key === 'spawn' || key === 'attachFinalizer') return overrides[key];
-      const value: unknown = Reflect.get(target, key);
-      return typeof value === 'function' ? (value.bind(target) as unknown) : value;
-    },
-  });
-}
+/** Passes follow-ups on to an attempt's context once, though a deadlock runs the handler again within it. */
+export class FollowUpKeeper<Input> {
+  private attached = 0;
 
-export function requestFollowUps(ctx: ExecutionContext, { spawned, finalizers }: FollowUps): void {
-  for (const spec of finalizers) ctx.attachFinalizer(new ExecutionUnit(spec));
-  for (const spec of spawned) ctx.spawn(new ExecutionUnit(spec));
+  constructor(private readonly ctx: ExecutionContext<Input>) {}
+
+  /** A context for one run of the handler, which notes its follow-ups in `noted`. */
+  context(noted: FollowUps): ExecutionContext<Input> {
+    const { id: parentId, correlationId } = this.ctx.unit;
+    return {
+      ...this.ctx,
+      spawn(target, ...[input, options]) {
+        const spec = refusing(() => toSpec(target, input, options));
+        noted.spawned.push(spec);
+        return identityOf({ parentId, correlationId, ...spec });
+      },
+      attachFinalizer: (target, input) => {
+        noted.finalizers.push(refusing(() => toTemplate(target, input)));
+        // At once, since a finalizer is to run even if nothing commits.
+        this.attach(noted.finalizers);
+      },
+    };
+  }
+
+  committed({ spawned, finalizers }: FollowUps): void {
+    this.attach(finalizers);
+    for (const spec of spawned) this.ctx.spawn(new ExecutionUnit(spec));
+  }
+
+  private attach(finalizers: readonly UnitTemplate[]): void {
+    for (const finalizer of finalizers.slice(this.attached)) {
+      this.ctx.attachFinalizer(new ExecutionUnit(identify(finalizer)));
+      this.attached++;
+    }
+  }
 }

@@ -13,8 +13,7 @@ import type { Runtime } from '../runtime';
 import type { AnyTables } from '../sql/dialect';
 import { own, type OwnDb } from '../sql/own-tables';
 import { isLockConflict } from '../sql/transaction';
-import { Switches } from '../triggers/switches';
-import { type FollowUps, notingFollowUps, requestFollowUps } from './follow-ups';
+import { FollowUpKeeper, type FollowUps } from './follow-ups';
 import { transact } from './open-transaction';
 import type { Scope } from './scope';
 import type { WorkHandlerDefinition } from './work-api';
@@ -44,43 +43,35 @@ export function defineWorkHandler<Input, Returned, Accepts>(
   if (typeof code !== 'function') throw invalidOption('execute', 'a function', code);
 
   async function execute(ctx: ExecutionContext<Input>): Promise<unknown> {
+    runtime.refuseInsideWork(`The handler "${definition.name}"`);
     const details = { handler: definition.name, fields: { unitId: ctx.unit.id, attempt: ctx.attempt } };
-    let noted: FollowUps = { spawned: [], finalizers: [] };
+    const followUps = new FollowUpKeeper(ctx);
 
     async function callHandler(scope: Scope): Promise<Outcome> {
-      noted = { spawned: [], finalizers: [] };
+      const noted: FollowUps = { spawned: [], finalizers: [] };
       const body = async (): Promise<unknown> => {
-        const answer: unknown = await definition.execute(notingFollowUps(ctx, noted), scope.work());
+        const answer: unknown = await definition.execute(followUps.context(noted), scope.work());
         if (isExecutionResult(answer) && answer.isFailure()) throw new Failure(answer.error);
         return isExecutionResult(answer) ? answer.data : answer;
       };
       try {
         const data = await (keepPartialWrites ? scope.runKeepingWrites(body) : scope.run(body));
         return succeeded(definition.storeResult === false ? undefined : data, noted);
-      } catch (error) {
-        if (!keepPartialWrites || isLockConflict(error)) throw error;
-        scope.transaction.logFailure(error, details);
-        return failed(error, noted);
+      } catch (thrown) {
+        if (!keepPartialWrites || isLockConflict(thrown)) throw thrown;
+        scope.transaction.logFailure(thrown, details);
+        return { v: FORMAT_VERSION, error: toUnitError(thrown), spawned: [], finalizers: noted.finalizers };
       }
     }
 
-    const switches = await Switches.read(ctx.settings, runtime.triggers, runtime.logger);
-    let outcome: Outcome;
     try {
-      outcome = await transact(runtime, (scope) => commitOnce(ctx, scope, callHandler), {
-        switches,
-        details,
-      });
-    } catch (error) {
-      outcome = failed(error, noted);
-      if (!(error instanceof Failure)) {
-        requestFollowUps(ctx, outcome);
-        throw error;
-      }
+      const outcome = await transact(runtime, (scope) => commitOnce(ctx, scope, callHandler), { details });
+      followUps.committed(outcome);
+      return outcome.error ? failure(outcome.error) : decodeValue(outcome.data);
+    } catch (thrown) {
+      if (thrown instanceof Failure) return failure(thrown.error);
+      throw thrown;
     }
-    requestFollowUps(ctx, outcome);
-    const { data, error } = outcome;
-    return error ? new ExecutionResult({ unitId: '', status: 'failed', error }) : decodeValue(data);
   }
 
   return defineHandler({ ...options, execute }) as Handler<Input, DataReturned<Returned>, Accepts>;
@@ -97,9 +88,8 @@ function succeeded(data: unknown, followUps: FollowUps): Outcome {
   }
 }
 
-function failed(thrown: unknown, { finalizers }: FollowUps): Outcome {
-  const error = thrown instanceof Failure ? thrown.error : toUnitError(thrown);
-  return { v: FORMAT_VERSION, error, spawned: [], finalizers };
+function failure(error: UnitError): ExecutionResult {
+  return new ExecutionResult({ unitId: '', status: 'failed', error });
 }
 
 /** Gives the outcome of the attempt that committed: an earlier one, or else this one. */

@@ -38,8 +38,6 @@ export class OpenTransaction {
 
 export interface TransactionOptions {
   maxAttempts?: number;
-  /** @default those of the runtime's client */
-  switches?: Switches;
   /** For the log's entry, should the work fail. */
   details?: ErrorDetails;
 }
@@ -51,7 +49,7 @@ export async function transact<Result>(
   options: TransactionOptions = {},
 ): Promise<Result> {
   const catalog = await runtime.catalog();
-  const switches = options.switches ?? (await runtime.switches());
+  const switches = await runtime.switches();
   let latest: OpenTransaction | undefined;
   const attempt = (trx: Transaction<AnyTables>): Promise<Result> => {
     latest = new OpenTransaction(runtime, trx, catalog, switches);

@@ -1,7 +1,9 @@
 import type { Trigger } from 'execution-units/records';
 import { convertChanges } from '../../../records/outbox/changes';
 import { own } from '../../../records/sql/own-tables';
-import { gate, type Shop, silent, type Store } from '../stores';
+import { silent } from '../../support/namespace';
+import { latch } from '../../support/until';
+import type { Shop, Store } from '../stores';
 
 const sync: Trigger<Shop> = {
   name: 'SyncAccounts',
@@ -100,7 +102,7 @@ export function afterCommitContract(store: Store) {
   if (store.dialect === 'postgres') {
     test('a pause within one transaction hides no write of another', async () => {
       await store.records({ triggers: [sync] });
-      const [paused, written] = [gate(), gate()];
+      const [paused, written] = [latch(), latch()];
       const load = store.db.transaction().execute(async (trx: any) => {
         await trx.insertInto('execution_units_capture_pauses').values({ table_name: 'accounts' }).execute();
         await trx.insertInto('accounts').values({ name: 'Loaded' }).execute();

@@ -1,6 +1,7 @@
 import { CamelCasePlugin, type Generated, ParseJSONResultsPlugin } from 'kysely';
 import { createRecords, enqueue, migrate } from 'execution-units/records';
-import { silent, type Store } from '../stores';
+import { silent } from '../../support/namespace';
+import type { Store } from '../stores';
 
 export function schemaContract(store: Store) {
   test('migrate can run twice, and keeps what is stored', async () => {
@@ -67,6 +68,37 @@ export function schemaContract(store: Store) {
     expect(await records.errors.search()).toMatchObject([{ externalId: 'x', fields: { snake_case: 1 } }]);
     expect(await store.outbox()).toMatchObject([{ input: { table: 'orderLines', ids: [2] } }]);
   });
+
+  if (store.dialect === 'postgres') {
+    test('a table may be in another schema, with an awkward name, a UUID for its id and an enum', async () => {
+      await store.run(`create schema "Other"; create type "Other"."Mood" as enum ('calm', 'keen');
+        create table "Other"."It's" (id uuid primary key default gen_random_uuid(), mood "Other"."Mood", code char(3))`);
+      const table = "It's";
+      const records = createRecords({
+        db: store.open<any>().db.withSchema('Other'),
+        tables: { [table]: { orderBy: 'mood' } },
+        triggers: [{ name: 'Sync', table, on: 'afterUpdate', enqueue: 'Sync', capture: true }],
+      });
+      await records.migrate();
+      const [calm, keen] = await records.unitOfWork((work) => [
+        work.insert(table, {}),
+        work.insert(table, {}),
+      ]);
+      await records.unitOfWork((work) => {
+        work.update(table, calm!.id, { mood: 'calm' });
+        work.update(table, keen!.id, { mood: 'keen', code: 'abc' });
+      });
+      const { cursor } = await records.select(table).page({ limit: 1 });
+      expect((await records.select(table).page({ cursor })).items).toMatchObject([{ id: keen!.id }]);
+      expect(await records.select(table).byId('no uuid')).toBeUndefined();
+
+      const query = `select 1 where {mood} = 'keen' and {code} = 'abc' and $x$ {not} $x$ <> E'\\'{one}'`;
+      await records.rules.save({ name: 'Keen', table, rules: [{ name: 'Keen', sequence: 1, query }] });
+      expect((await records.rules.evaluate('Keen', keen!.id)).passed).toBe(true);
+      await store.run(`update "Other"."It's" set code = null`);
+      expect(await records.admin.outbox.backlog()).toMatchObject({ pending: 1, capturedChanges: 2 });
+    });
+  }
 
   test('the admin surface describes tables, and checks the names that it is given', async () => {
     const { admin } = await store.records({ tables: { notes: { search: ['body'] } } });

@@ -7,7 +7,8 @@ import {
 } from 'execution-units/records';
 import type { Selectable } from 'kysely';
 import { TRIGGER_EVENTS } from '../../../records/triggers/events';
-import { gate, type Shop, type Store } from '../stores';
+import { latch } from '../../support/until';
+import type { Shop, Store } from '../stores';
 
 type AccountTrigger = Trigger<Shop, 'accounts'>;
 
@@ -243,7 +244,7 @@ export function triggerContract(store: Store) {
 
     test('leaks neither into a concurrent request nor into what outlives the call', async () => {
       const { records, add } = await withTriggers(noting('seen'));
-      const [inside, ended] = [gate(), gate()];
+      const [inside, ended] = [latch(), latch()];
       let straggler!: Promise<unknown>;
       const bypassed = records.bypass({}, async () => {
         straggler = ended.opened.then(() => add('Straggler'));

@@ -1,5 +1,6 @@
 import { enqueue, type UnitOfWork } from 'execution-units/records';
-import { gate, type Shop, type Store } from '../stores';
+import { latch } from '../../support/until';
+import type { Shop, Store } from '../stores';
 
 export function unitOfWorkContract(store: Store) {
   test('commits rows, units and events together', async () => {
@@ -227,7 +228,7 @@ export function unitOfWorkContract(store: Store) {
     test('runs the victim of a real deadlock again', async () => {
       const records = await store.records();
       await store.addAccounts('A', 'B');
-      const holding = [gate(), gate()];
+      const holding = [latch(), latch()];
       let runs = 0;
       const cross = (own: number) =>
         records.unitOfWork(async (work) => {
