@@ -3,7 +3,6 @@ import { checkText } from '../../src/checks';
 import { ExecutionUnitsError, preview } from '../../src/errors';
 import { defineHandler } from '../../src/handler';
 import { isPlainObject } from '../../src/objects';
-import { FORMAT_VERSION } from '../../src/stored';
 import { declaredTable } from '../catalog';
 import { checkRowId, distinctIds, type RowId } from '../row';
 import type { Runtime } from '../runtime';
@@ -12,6 +11,8 @@ import { explainMissingTable, own, storableText } from '../sql/own-tables';
 import { evaluateGroup } from './evaluate';
 import { checkGroup } from './group';
 import type { EvaluateOptions, RuleGroup, RuleOutcome, Rules } from './rules-api';
+
+const GROUP_FORMAT = 1;
 
 type RulesChunk = Chunk<unknown, EvaluateOptions & { group: string }>;
 
@@ -49,7 +50,7 @@ export function createRules(runtime: Runtime): Rules {
     async save(given) {
       const group = checkGroup(dialectOf(runtime.db), given);
       declaredTable(runtime.tables, group.table);
-      const definition = JSON.stringify({ v: FORMAT_VERSION, ...group });
+      const definition = JSON.stringify({ v: GROUP_FORMAT, ...group });
       await runtime.write((trx) =>
         trx
           .insertInto('execution_units_rule_groups')
@@ -84,7 +85,7 @@ export function createRules(runtime: Runtime): Rules {
 
 function parseGroup(definition: string): RuleGroup {
   const { v, ...group } = JSON.parse(definition) as RuleGroup & { v: number };
-  if (v === FORMAT_VERSION) return group;
+  if (v === GROUP_FORMAT) return group;
   throw new ExecutionUnitsError('SETUP', `The rule group "${group.name}" is stored in format ${v}.`, {
     hint: 'Upgrade execution-units.',
   });

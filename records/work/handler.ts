@@ -119,5 +119,8 @@ async function claimKey(trx: OwnDb, key: string): Promise<Outcome | undefined> {
     .onConflict((conflict) => conflict.column('idempotency_key').doUpdateSet({ idempotency_key: key }))
     .returning('outcome')
     .executeTakeFirstOrThrow();
-  return outcome === null ? undefined : (JSON.parse(outcome) as Outcome);
+  if (outcome === null) return undefined;
+  const earlier = JSON.parse(outcome) as Omit<Outcome, 'v'> & { v: number };
+  if (earlier.v === FORMAT_VERSION) return { ...earlier, v: earlier.v };
+  throw new Error(`An earlier attempt committed its result in format ${earlier.v}. Upgrade this worker.`);
 }

@@ -123,13 +123,16 @@ export function relayContract(store: Store, temporal: Temporal) {
     test('a notification wakes the relay, also after Postgres has crashed', async () => {
       await migrate(store.db);
       const client = await temporal.client();
-      await relay(client, { ...store.open(), pollInterval: '1h' });
-      // The first unit of each pair may be found by a look that was under way; the second cannot.
+      let lastQuery = '';
+      const connection = store.open({ log: ({ query }) => void (lastQuery = query.sql) });
+      await relay(client, { ...connection, pollInterval: '1h' });
+      // Once its last query is a look at an empty outbox, only a notification can wake it.
       async function expectDelivery() {
         for (const name of ['First', 'Second']) {
           const { id } = await enqueue(store.db, name);
           await drained();
           expect(await client.get(id)).toBeDefined();
+          await until(() => lastQuery.startsWith('select "id" from "execution_units_outbox"'));
         }
       }
       await expectDelivery();

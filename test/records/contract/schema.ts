@@ -85,16 +85,16 @@ export function schemaContract(store: Store) {
         work.insert(table, {}),
       ]);
       await records.unitOfWork((work) => {
-        work.update(table, calm!.id, { mood: 'calm' });
-        work.update(table, keen!.id, { mood: 'keen', code: 'abc' });
+        work.update(table, calm.id, { mood: 'calm' });
+        work.update(table, keen.id, { mood: 'keen', code: 'abc' });
       });
       const { cursor } = await records.select(table).page({ limit: 1 });
-      expect((await records.select(table).page({ cursor })).items).toMatchObject([{ id: keen!.id }]);
+      expect((await records.select(table).page({ cursor })).items).toMatchObject([{ id: keen.id }]);
       expect(await records.select(table).byId('no uuid')).toBeUndefined();
 
       const query = `select 1 where {mood} = 'keen' and {code} = 'abc' and $x$ {not} $x$ <> E'\\'{one}'`;
       await records.rules.save({ name: 'Keen', table, rules: [{ name: 'Keen', sequence: 1, query }] });
-      expect((await records.rules.evaluate('Keen', keen!.id)).passed).toBe(true);
+      expect((await records.rules.evaluate('Keen', keen.id)).passed).toBe(true);
       await store.run(`update "Other"."It's" set code = null`);
       expect(await records.admin.outbox.backlog()).toMatchObject({ pending: 1, capturedChanges: 2 });
     });
