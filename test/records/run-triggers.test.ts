@@ -1,5 +1,5 @@
 import type { Trigger } from 'execution-units/records';
-import { runTriggers } from '../../testkit/run-triggers';
+import { runTriggers } from 'execution-units/testing';
 import type { Shop } from './stores';
 
 // The test kit must load where these optional peers are not installed.

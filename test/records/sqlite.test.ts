@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import { Kysely, MysqlDialect, sql } from 'kysely';
 import { createRecords } from 'execution-units/records';
 import { openDatabase } from '../../examples/crm/database';
@@ -27,6 +29,11 @@ test('a table that drops new rows fails the unit of work, rather than mixing up 
   const attempt = records.unitOfWork((work) => ['a', 'a', 'b'].map((name) => work.insert('tags', { name })));
   await expect(attempt).rejects.toThrow('kept 2 of 3');
   await db.destroy();
+});
+
+test("an ES module's copy of Kysely works too", () => {
+  const output = execFileSync(process.execPath, [join(__dirname, 'fixtures/esm.mjs')], { encoding: 'utf8' });
+  expect(JSON.parse(output)).toEqual([[{ id: 2, body: 'entry' }], [{ id: 1, body: 'empty' }]]);
 });
 
 test('another database is refused at once', () => {
