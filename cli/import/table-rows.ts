@@ -74,6 +74,12 @@ function toRow(cells: readonly string[], row: number, { names, delimiter }: Head
     const fault = `The row has ${width} cells, and the header ${names.length}. Put a cell that holds ${preview(delimiter)} in quotes.`;
     return { row, column: `${width}`, fault };
   }
+  if (cells.length === 1 && names.length > 1) {
+    return {
+      row,
+      fault: `The row is one cell, ${preview(cells[0])}, like a footer. Remove it, or add its other cells.`,
+    };
+  }
   if (cells.length < names.length) {
     notes.add(
       'short row',

@@ -167,6 +167,7 @@ describe('one row is refused, and the others kept, for', () => {
     ['a cell too many', '2,North, East', /^3\/3: The row has 3 cells, and the header 2/],
     ["a spreadsheet's error", '2,#REF!', /^3\/name: "#REF!" is a spreadsheet's error/],
     ['an id that a spreadsheet rounded', '1.23457E+11,b', /^3\/id: .*rounded/],
+    ['a footer', '(1 row)', /^3\/: The row is one cell, "\(1 row\)"/],
     ['a closing total', 'Total,12', /^3\/: The last row looks like a total/],
     ['an input over 1 MiB', `2,${'x'.repeat(1_100_000)}`, /^3\/: .*over the limit of 1 MiB/],
   ])('%s', async (_cause, row, message) => {
