@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { toJson } from '../../cli/terminal/json';
+import { Output } from '../../cli/terminal/output';
 import { table } from '../../cli/terminal/table';
 import { printable, renderLine, styled } from '../../cli/terminal/text';
 import { elapsed } from '../../cli/views/format';
@@ -62,4 +63,19 @@ test.each([
   [90_000_000, '1d 1h'],
 ])('%d ms read as %s', (milliseconds, text) => {
   expect(elapsed(milliseconds)).toBe(text);
+});
+
+test.each([
+  [true, [`\r\x1b[2K${'█'.repeat(6)}${'░'.repeat(18)}  25%  1/4 row…`, '\r\x1b[2K', 'done\n']],
+  [false, ['done\n']],
+])('a progress bar fits its line and gives way to text, where isTTY is %s', (isTTY, expected) => {
+  const written: string[] = [];
+  const stderr = { isTTY, columns: 40, hasColors: () => false, write: (text: string) => written.push(text) };
+  jest.replaceProperty(process, 'env', { TERM: 'xterm' });
+  jest.spyOn(process, 'stderr', 'get').mockReturnValue(stderr as never);
+  const out = new Output(false);
+  out.progress('rows submitted', 1, 4);
+  out.note('done');
+  jest.restoreAllMocks();
+  expect(written).toEqual(expected);
 });
