@@ -35,6 +35,8 @@ async function runWorker(
 }
 
 interface EndpointFlags {
+  healthPort?: number;
+  healthHost?: string;
   metricsPort?: number;
   metricsHost?: string;
 }
@@ -42,24 +44,29 @@ interface EndpointFlags {
 export function addWorker(program: Command): void {
   addWorkerFlags(program.command('worker'))
     .description('run a worker until SIGINT or SIGTERM')
+    .option('--health-port <port>', 'serve /healthz and /readyz on this port', port)
+    .option('--health-host <host>', 'where to serve them (default: 127.0.0.1)')
     .option('--metrics-port <port>', 'serve Prometheus metrics at /metrics on this port', port)
     .option('--metrics-host <host>', 'where to serve them (default: 127.0.0.1)')
     .action(
       action(async (session, file: string, flags: WorkerFlags & EndpointFlags) => {
+        const health = endpoint('health', flags.healthPort, flags.healthHost);
         const metrics = endpoint('metrics', flags.metricsPort, flags.metricsHost);
         const stopRequested = stopRequest(session.out);
         const handlers = await loadHandlers(file);
         const logger = await createLogger(session.out, flags);
-        const worker = await runWorker(session, flags, { handlers, logger, metrics });
+        const worker = await runWorker(session, flags, { handlers, logger, health, metrics });
         const ready = {
           ...pick(worker.client, ['address', 'namespace', 'taskQueue']),
           handlers: handlers.map(nameOf).sort(),
+          healthUrl: worker.healthUrl,
         };
         await session.out.item(ready, () =>
           fields({
             Temporal: `${ready.address}, namespace ${ready.namespace}`,
             'Task queue': ready.taskQueue,
             Handlers: ready.handlers.join(', '),
+            Health: ready.healthUrl,
           }),
         );
         await Promise.race([stopRequested, worker.stopped]);
