@@ -9,6 +9,7 @@ import { addHandlers } from './commands/handlers';
 import { addInit } from './commands/init';
 import { addList, addLogs, addShow, addStats, addTree } from './commands/inspect';
 import { addPublish, addRun } from './commands/run';
+import { addSchedule } from './commands/schedule';
 import { addDev, addWorker } from './commands/serve';
 import { addSettings } from './commands/settings';
 import { addCancel, addHold, addRelease, addRerun, addReschedule } from './commands/steer';
@@ -21,7 +22,7 @@ import { Output } from './terminal/output';
 const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Begin:': [addInit],
   'Serve:': [addDev, addWorker, addDashboard],
-  'Start units:': [addRun, addSubmit, addPublish],
+  'Start units:': [addRun, addSubmit, addPublish, addSchedule],
   'Look at units:': [addList, addShow, addTree, addLogs, addWatch, addStats],
   'Steer units:': [addHold, addRelease, addReschedule, addCancel, addRerun, addCleanup],
   'Operate:': [addHandlers, addDefine, addSettings, addDoctor, addSetup],

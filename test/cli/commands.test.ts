@@ -307,3 +307,23 @@ test('a definition is stored, run by its name, and deleted', async () => {
   await cli.json('define', 'Greet', '--delete');
   expect((await units.handlers.list()).map(({ name }) => name)).not.toContain('Greet');
 });
+
+test('a schedule is previewed, stored, triggered, paused and deleted', async () => {
+  const timing = ['--cron', '0 9 * * MON', '--time-zone', 'Asia/Tokyo'];
+  const [preview, stored] = await Promise.all([
+    cli.json('schedule', 'preview', ...timing, '--from', '2030-01-01', '--count', '1'),
+    cli.json('schedule', 'upsert', 'weekly', ...timing, '--handler', 'Echo', '--input', '{"n":1}'),
+  ]);
+  expect([preview, stored.outcome]).toEqual([['2030-01-07T00:00:00.000Z'], 'created']);
+  const [{ id }] = await Promise.all([
+    cli.json('schedule', 'trigger', 'weekly'),
+    cli.json('schedule', 'pause', 'weekly'),
+  ]);
+  expect((await units.result(id)).data).toEqual({ n: 1 });
+  await eventually(async () => expect(await units.schedules.list()).toHaveLength(1));
+  expect((await cli.run('schedule', 'list')).stdout).toMatch(
+    /weekly +Echo +0 9 \* \* MON \(Asia\/Tokyo\) +paused/,
+  );
+  await cli.json('schedule', 'delete', 'weekly');
+  await expect(units.schedules.pause('weekly')).rejects.toMatchObject({ code: 'NOT_FOUND' });
+});
