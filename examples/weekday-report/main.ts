@@ -1,11 +1,7 @@
 // npx tsx examples/weekday-report/main.ts
-// It starts a Temporal server of its own, unless TEMPORAL_ADDRESS names one.
 
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { ExecutionClient } from 'execution-units';
-import { startLocalServer, startWorker } from 'execution-units/worker';
+import { runExample } from '../run-example';
 import { salesReport, weekdayReport } from './report';
 
 async function tour({ schedules }: ExecutionClient): Promise<void> {
@@ -23,22 +19,4 @@ async function tour({ schedules }: ExecutionClient): Promise<void> {
   await schedules.delete(name);
 }
 
-async function main(): Promise<void> {
-  const dir = await mkdtemp(join(tmpdir(), 'weekday-report-'));
-  const server = process.env.TEMPORAL_ADDRESS
-    ? undefined
-    : await startLocalServer({ dir, port: 0, uiPort: 0 });
-  try {
-    const worker = await startWorker({
-      handlers: [salesReport],
-      address: server?.address,
-      taskQueue: 'reports',
-    });
-    await tour(worker.client).finally(() => worker.stop());
-  } finally {
-    await server?.stop();
-    await rm(dir, { recursive: true, force: true });
-  }
-}
-
-void main();
+void runExample({ handlers: [salesReport], taskQueue: 'reports' }, tour);
