@@ -7,12 +7,12 @@ import { checkBoolean, rejectUnknownOptions } from '../src/checks';
 import { parseDuration } from '../src/duration';
 import { invalidOption } from '../src/errors';
 import { assembleWorker, type ExecutionWorker } from '../worker/start-worker';
-import { revealBackoff } from './backoff';
 import { drain } from './drain';
 import type { TestKit, TestKitOptions } from './kit-api';
 import { Ledger } from './ledger';
 import { type KitServer, newNamespace, ownServer, timeSkippingServer } from './servers';
 import { storeSettings } from './settings';
+import { explainMissingCalls, revealBackoff } from './test-server-gaps';
 
 const OPTIONS = ['handlers', 'concurrency', 'taskQueue', 'logger', 'settings', 'skipTime', 'address'];
 
@@ -37,6 +37,7 @@ export async function assembleKit(options: TestKitOptions): Promise<TestKit> {
     );
     const internals = internalsOf(worker.client);
     if (skipTime) {
+      explainMissingCalls(internals.gateway);
       revealBackoff(internals.gateway);
       await addAttributes(internals.gateway, UNIT_ATTRIBUTES);
     }

@@ -151,6 +151,12 @@ describe('with skipTime', () => {
     expect(await unit.result()).toMatchObject({ status: 'succeeded', attempts: 3 });
   });
 
+  test('a query that needs the search index says what to use instead', async () => {
+    const { client } = await start({ skipTime: true });
+    await expect(client.count()).rejects.toThrow('Use kit.submitted()');
+    await expect(client.getChildUnits('any')).rejects.toThrow('Use kit.submitted()');
+  });
+
   test('drain passes over a rate limit', async () => {
     const kit = await start({ skipTime: true });
     const units = [await kit.client.executeAsync(limited), await kit.client.executeAsync(limited)];

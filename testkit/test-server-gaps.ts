@@ -1,10 +1,33 @@
+// Where Temporal's time-skipping server differs from a real one.
+
 import { temporal } from '@temporalio/proto';
 import type { Gateway } from '../client/gateway';
+import { GrpcCode, hasCode } from '../client/grpc-errors';
 import { fromMilliseconds, type PendingActivity, type RunRef, toMilliseconds } from '../client/wire';
+import { ExecutionUnitsError } from '../src/errors';
 import { backoffAfter, retryPolicy } from '../src/retry';
 
+/** The server's own answer names only a gRPC method. */
+export function explainMissingCalls(gateway: Gateway): void {
+  const call = gateway.call.bind(gateway);
+  gateway.call = (role, send, options) =>
+    call(role, send, options).catch((cause: unknown) => {
+      const isKnownGap =
+        hasCode(cause, GrpcCode.UNIMPLEMENTED) && /\/(List|Count|\w+Schedule)/.test((cause as Error).message);
+      if (!isKnownGap) throw cause;
+      throw new ExecutionUnitsError(
+        'SETUP',
+        'The server that skips time has no search index and no schedules.',
+        {
+          hint: 'Use kit.submitted() and client.get(), or start the kit without "skipTime".',
+          cause,
+        },
+      );
+    });
+}
+
 /**
- * The time-skipping server calls an activity in backoff "started", and does not say when it is due. This makes
+ * The server calls an activity in backoff "started", and does not say when it is due. This makes
  * the gateway's descriptions say what a real server's would, for records, steering and `drain` alike.
  */
 export function revealBackoff(gateway: Gateway): void {
