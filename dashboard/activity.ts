@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { z } from 'zod';
 import { internalsOf } from '../client/internals';
 import { allOf, toQuery } from '../client/query';
@@ -10,13 +9,12 @@ const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 
 const RANGES = {
+  '15m': { length: 15, width: MINUTE },
   '1h': { length: 12, width: 5 * MINUTE },
   '24h': { length: 12, width: 2 * HOUR },
   '7d': { length: 14, width: 12 * HOUR },
 };
 
-/** Half of the rate that Temporal allows a namespace. */
-const COUNT_INTERVAL_MS = 200;
 /** A bucket that ended this long ago has reached the index, and changes only as old units are deleted. */
 const SETTLED_AFTER_MS = MINUTE;
 const KEEP_SETTLED_MS = 15 * MINUTE;
@@ -25,17 +23,15 @@ type Bucket = z.infer<typeof Activity>['buckets'][number];
 
 /** Counts runs by when they finished, with one call a bucket. A refresh counts only the latest. */
 export async function readActivity(
-  { client, figures }: Services,
+  { client, figures, pace }: Services,
   { range, handler }: { range: z.infer<typeof ActivityRange>; handler?: string },
 ): Promise<z.infer<typeof Activity>> {
   const asOf = new Date();
   const { length, width } = RANGES[range];
   const finished = toQuery({ handler, status: ['succeeded', 'failed'] });
-  let turn = Promise.resolve();
 
   async function countBucket(from: Date, to: Date): Promise<Bucket> {
-    await turn;
-    turn = sleep(COUNT_INTERVAL_MS);
+    await pace.charts.turn();
     const within = allOf(
       finished,
       `CloseTime >= '${from.toISOString()}'`,

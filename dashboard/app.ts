@@ -20,6 +20,7 @@ import {
 import { SharedAnswers } from './cache';
 import { HttpError, notFound, toProblem } from './http-error';
 import { isOriginOf, refuseOtherOrigins } from './origins';
+import { Pace } from './pace';
 import { checkShape, MAX_BODY_BYTES, readJson, readQuery } from './request';
 import type { Route } from './route';
 import { OPEN_ROUTES, ROUTES } from './routes';
@@ -74,6 +75,7 @@ export function createApp(options: DashboardOptions, basePath = ''): (request: R
     temporalUiUrl: ifGiven(options.temporalUiUrl, checkUiUrl),
     lists: new SharedAnswers(),
     figures: new SharedAnswers(),
+    pace: { searches: new Pace(500, 10), charts: new Pace(250, 5) },
   };
 
   const app = new Hono({ strict: false }).basePath(basePath);

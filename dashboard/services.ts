@@ -3,6 +3,7 @@ import type { ExecutionClient } from '../src/client-api';
 import type { Authenticator } from './auth';
 import type { SharedAnswers } from './cache';
 import { notFound } from './http-error';
+import type { Pace } from './pace';
 
 /** What one dashboard's routes share. */
 export interface Services {
@@ -14,6 +15,8 @@ export interface Services {
   lists: SharedAnswers;
   /** The overview's figures, which cost many calls each and so outlast an action. */
   figures: SharedAnswers;
+  /** Temporal allows a namespace 10 lists and counts a second, which the dashboard must not use up. */
+  pace: { searches: Pace; charts: Pace };
 }
 
 export function recordsOf({ records }: Services): RecordsAdmin {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { progressOf } from '../../client/listing';
 import { route } from '../route';
+import type { Services } from '../services';
 import { suggestUnits } from '../suggest';
 import { closed } from '../wire/common';
 import { Correlation, filterFields, Unit, UnitPage } from '../wire/units';
@@ -8,6 +9,14 @@ import { Correlation, filterFields, Unit, UnitPage } from '../wire/units';
 const KEEP_MS = 2000;
 const MAX_TREE_SIZE = 1000;
 const MAX_TEXT_LENGTH = 1000;
+
+function search<Found>(
+  { lists, pace }: Pick<Services, 'lists' | 'pace'>,
+  key: unknown,
+  find: () => Promise<Found>,
+): Promise<Found> {
+  return lists.get(key, KEEP_MS, () => pace.searches.turn().then(find));
+}
 
 export const findRoutes = [
   route({
@@ -22,9 +31,9 @@ export const findRoutes = [
       cursor: z.string().optional(),
     }),
     reply: UnitPage,
-    handle({ client, lists, query }) {
+    handle({ client, query, ...call }) {
       const { size, cursor, ...filter } = query;
-      return lists.get(['page', query], KEEP_MS, () => client.listPage(filter, { size, cursor }));
+      return search(call, ['page', query], () => client.listPage(filter, { size, cursor }));
     },
   }),
   route({
@@ -35,8 +44,8 @@ export const findRoutes = [
     summary: 'How many units match',
     query: closed(filterFields),
     reply: z.object({ count: z.number(), asOf: z.date() }),
-    handle: ({ client, lists, query }) =>
-      lists.get(['count', query], KEEP_MS, async () => ({
+    handle: ({ client, query, ...call }) =>
+      search(call, ['count', query], async () => ({
         asOf: new Date(),
         count: await client.count(query),
       })),
@@ -49,8 +58,8 @@ export const findRoutes = [
     summary: 'A few units by their id, or by the start of their name, reference id or correlation id',
     query: closed({ text: z.string().max(MAX_TEXT_LENGTH) }),
     reply: z.object({ units: z.array(Unit) }),
-    handle: async ({ client, lists, query: { text } }) => ({
-      units: await lists.get(['suggest', text], KEEP_MS, () => suggestUnits(client, text)),
+    handle: async ({ client, query: { text }, ...call }) => ({
+      units: await search(call, ['suggest', text], () => suggestUnits(client, text)),
     }),
   }),
   route({
@@ -61,8 +70,8 @@ export const findRoutes = [
     summary: 'The units of a correlation id, and their progress',
     query: closed({ id: z.string() }),
     reply: Correlation,
-    handle: ({ client, lists, query: { id } }) =>
-      lists.get(['correlation', id], KEEP_MS, async () => {
+    handle: ({ client, query: { id }, ...call }) =>
+      search(call, ['correlation', id], async () => {
         const { units, cursor } = await client.listPage({ correlationId: id }, { size: MAX_TREE_SIZE });
         const progress = cursor === undefined ? progressOf(units) : await client.progress(id);
         return {

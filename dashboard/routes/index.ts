@@ -10,6 +10,7 @@ import { handlerRoutes } from './handlers';
 import { OPEN_ROUTES } from './open';
 import { overviewRoutes } from './overview';
 import { ruleRoutes } from './rules';
+import { scheduleRoutes } from './schedules';
 import { settingRoutes } from './settings';
 import { tableRoutes } from './tables';
 import { unitRoutes } from './units';
@@ -46,6 +47,7 @@ const GROUPS: Record<string, Route[]> = {
   Units: [...findRoutes, ...unitRoutes, ...bulkRoutes],
   Overview: overviewRoutes,
   Handlers: handlerRoutes,
+  Schedules: scheduleRoutes,
   Settings: settingRoutes,
   Records: [...tableRoutes, ...ruleRoutes, ...backlogRoutes],
   Codec: codecRoutes,

@@ -12,7 +12,7 @@ import { Handle, IfStatus, Logs, Result, Submission, UnitDetails } from '../wire
 
 const MAX_WAIT_MS = 60_000;
 
-function showHandle(handle: UnitHandle): z.infer<typeof Handle> {
+export function showHandle(handle: UnitHandle): z.infer<typeof Handle> {
   return pick(handle, ['id', 'name', 'correlationId', 'duplicate']);
 }
 

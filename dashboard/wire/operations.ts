@@ -46,7 +46,7 @@ export const Overview = z.object({
   ),
 });
 
-export const ActivityRange = z.enum(['1h', '24h', '7d']);
+export const ActivityRange = z.enum(['15m', '1h', '24h', '7d']);
 
 export const Activity = z.object({
   asOf,

@@ -14,6 +14,7 @@ beforeAll(async () => {
   await scene.records.rules.save({ name: 'Hot', ...hotAccounts });
   await scene.records.errors.add(new Error('Lost'), { fields: { at: new Date() } });
   await scene.client.settings.set('limit', 1n);
+  await scene.client.schedules.upsert({ name: 'Yearly', cron: '0 0 1 1 *', target: 'Echo' });
   await until(() => scene.client.count());
   document = (await scene.asReader('GET /api/openapi.json')).body;
 });
@@ -23,6 +24,7 @@ const held = async () => (await scene.client.executeAsync('Echo', {}, { onHold: 
 const finished = async () => (await scene.client.execute('Echo')).unitId;
 const done = { params: { id: 'ref:done' } };
 const handler = { params: { name: 'Refuse' } };
+const schedule = { params: { name: 'Yearly' } };
 const payloads = { body: { payloads: [{ metadata: { encoding: 'anNvbi9wbGFpbg==' }, data: 'MQ==' }] } };
 
 /** For each route that needs one, what makes a request that succeeds. */
@@ -46,6 +48,9 @@ const REQUESTS: Record<string, object | (() => Promise<object>)> = {
   disableHandler: handler,
   enableHandler: handler,
   overrideHandler: { ...handler, body: { priority: 1 } },
+  pauseSchedule: schedule,
+  resumeSchedule: schedule,
+  triggerSchedule: schedule,
   setSetting: { params: { key: 'a' }, body: { value: null } },
   deleteSetting: { params: { key: 'a' } },
   listRows: { params: { table: 'accounts' } },

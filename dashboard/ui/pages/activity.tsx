@@ -8,7 +8,7 @@ import { useResource } from '../resource';
 import { go, hrefWith, usePlace, withQuery } from '../router';
 import type { Activity, Handler } from '../types';
 
-const RANGES = ['1h', '24h', '7d'] as const;
+const RANGES = ['15m', '1h', '24h', '7d'] as const;
 const REFRESH_MS = 5000;
 
 export function ActivityCard({ handlers }: { handlers: Handler[] }): VNode {

@@ -80,7 +80,7 @@ function Tiles({ stats }: { stats: Stats[] | undefined }): VNode {
         WAITING,
         `${formatNumber(count('scheduled'))} scheduled, ${formatNumber(count('held'))} held`,
       )}
-      {tile('Active', ['active'], 'Queued, running or retrying')}
+      {tile('Active', ['active'], 'Queued or running')}
       {tile('Failed', ['failed'], failing === 0 ? 'Nothing to mend' : `In ${plural(failing, 'handler')}`)}
       {tile(
         'Succeeded',
@@ -121,6 +121,7 @@ function HandlerTable({ stats, registry }: { stats: Stats[]; registry: Handlers 
 
   return (
     <Table
+      wraps
       label="Handlers"
       rows={rows}
       keyOf={(row) => row.name}
@@ -131,7 +132,7 @@ function HandlerTable({ stats, registry }: { stats: Stats[]; registry: Handlers 
       }
       columns={[
         { title: 'Handler', look: 'main', cell: (row) => <HandlerName {...row} /> },
-        counts('Waiting', WAITING, 'number extra'),
+        counts('Waiting', WAITING, 'number'),
         counts('Active', ['active'], 'number'),
         counts('Failed', ['failed'], 'number'),
         counts('Succeeded', ['succeeded'], 'number extra'),

@@ -39,6 +39,7 @@ export function SettingsPage(): VNode {
         <Loaded from={list}>
           {({ settings }) => (
             <Table
+              wraps
               label="Settings"
               rows={settings}
               keyOf={({ key }) => key}

@@ -62,7 +62,7 @@ function UnitView({ unit }: { unit: UnitDetails }): VNode {
           </div>
           <Attempts unit={unit} />
           <PassedSteps unit={unit} />
-          <LogCard unit={unit} />
+          <LogCard key={`${unit.runId} ${unit.status}`} unit={unit} />
           <EarlierRuns unit={unit} />
         </div>
         <Card title="Details" padded>

@@ -165,7 +165,7 @@ function UnitTable({ units, selected, onSelect, isFiltered }: UnitTableProps): V
         },
         {
           title: 'Unit',
-          look: 'main',
+          look: 'fill',
           cell: (unit) => (
             <>
               <UnitLink unit={unit} />

@@ -12,7 +12,7 @@ export function Pager({ next, children }: { next: string | undefined; children?:
   return (
     <footer class="pager">
       <span class="muted">{children}</span>
-      <div class="row">
+      <div class="row" hidden={!cursor && !next}>
         <Button
           disabled={!cursor}
           onClick={() => go(hrefWith(place, { cursor: cameFrom.get(cursor ?? '') }))}

@@ -15,13 +15,15 @@ interface TableProps<Row> {
   rows: readonly Row[];
   keyOf: (row: Row, index: number) => string | number;
   empty?: VNode;
+  /** On a narrow screen, each row's cells flow onto several lines. */
+  wraps?: boolean;
 }
 
-export function Table<Row>({ label, columns, rows, keyOf, empty }: TableProps<Row>): VNode {
+export function Table<Row>({ label, columns, rows, keyOf, empty, wraps }: TableProps<Row>): VNode {
   if (rows.length === 0 && empty) return empty;
   const shown = columns.filter((column) => column !== false);
   return (
-    <div class="table">
+    <div class={wraps ? 'table wraps' : 'table'}>
       <table aria-label={label}>
         <thead>
           <tr>
@@ -35,8 +37,8 @@ export function Table<Row>({ label, columns, rows, keyOf, empty }: TableProps<Ro
         <tbody>
           {rows.map((row, position) => (
             <tr key={keyOf(row, position)}>
-              {shown.map(({ cell, look }, index) => (
-                <td key={index} class={look}>
+              {shown.map(({ title, cell, look }, index) => (
+                <td key={index} class={look} data-title={look === 'number' ? title : undefined}>
                   {cell(row, position)}
                 </td>
               ))}

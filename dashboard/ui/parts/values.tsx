@@ -74,7 +74,8 @@ export function ErrorView({ error }: { error: UnitError }): VNode {
   return (
     <div class="error">
       <p>
-        <strong>{error.type}</strong> <span>{error.message}</span>
+        {error.type !== 'Error' && <strong>{error.type} </strong>}
+        <span>{error.message}</span>
       </p>
       {error.stack && (
         <details>

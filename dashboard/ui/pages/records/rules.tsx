@@ -201,7 +201,7 @@ function RuleFields({
   onRemove: () => void;
 }): VNode {
   return (
-    <fieldset class="group columns">
+    <fieldset class="group columns three">
       <legend>Rule {number}</legend>
       <Input label="Name" name={`${key}.name`} required defaultValue={rule.name} />
       <Input

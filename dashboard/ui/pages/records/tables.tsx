@@ -88,7 +88,7 @@ function RowBrowser({ table, names }: { table: TableInfo; names: string[] }): VN
     title: 'Actions',
     look: 'actions',
     cell: (row) => (
-      <Button look="quiet" label={`Open row ${formatCell(row[table.id])}`} onClick={() => open(row)}>
+      <Button label={`Open row ${formatCell(row[table.id])}`} onClick={() => open(row)}>
         Open
       </Button>
     ),
@@ -120,7 +120,7 @@ function RowBrowser({ table, names }: { table: TableInfo; names: string[] }): VN
                 rows={rows}
                 keyOf={(row) => formatCell(row[table.id])}
                 empty={<Empty icon="table" title="This table has no rows" />}
-                columns={[...fields.map((name) => column(name, rows)), openColumn]}
+                columns={[openColumn, ...fields.map((name) => column(name, rows))]}
               />
               <Pager next={next}>{plural(rows.length, 'row')} shown</Pager>
             </>
