@@ -1,6 +1,6 @@
 import { type Expression, expressionBuilder, sql, type SqlBool } from 'kysely';
 import { ifGiven, rejectUnknownOptions } from '../src/checks';
-import { ExecutionUnitsError } from '../src/errors';
+import { ExecutionUnitsError, invalidOption } from '../src/errors';
 import type { AnyTables } from './sql/dialect';
 import type { Table } from './table';
 import type { Filter, TableAccess } from './table-api';
@@ -26,6 +26,13 @@ export class Access {
     rejectUnknownOptions(granted, ['read', 'write', 'rows', 'writableRows'], path);
     for (const right of ['read', 'write'] as const) {
       if (typeof granted[right] !== 'boolean') table.columnNames(granted[right], `${path}.${right}`);
+    }
+    for (const option of ['rows', 'writableRows'] as const) {
+      // Read as no filter, a `false` that was meant as "no rows" would open them all.
+      const filter: unknown = granted[option];
+      if (filter !== undefined && typeof filter !== 'function') {
+        throw invalidOption(`${path}.${option}`, 'a filter; for no rows, (eb) => eb.lit(false)', filter);
+      }
     }
     return new Access(table, granted);
   }

@@ -86,6 +86,17 @@ export function accessContract(store: Store) {
     await expect(nested).rejects.toMatchObject(denied('"score"'));
   });
 
+  test.each([
+    ['rows', false],
+    ['rows', null],
+    ['writableRows', false],
+  ])('%s: %s is an error, and does not open every row', async (option, value) => {
+    const access = () => ({ read: true, write: true, [option]: value });
+    const records = await store.records({ tables: { notes: { access } } });
+    const attempt = records.as({}).unitOfWork((work) => work.insert('notes', { body: 'x' }));
+    await expect(attempt).rejects.toThrow(`tables.notes.access.${option}`);
+  });
+
   test('a clone copies only what the caller may read and write', async () => {
     const { records, sales } = await setUp();
     const [id] = await sales.clone('accounts', [1]);
