@@ -42,6 +42,9 @@ export class Scope {
         do await this.flush();
         while (this.groups.length + this.units.length > 0);
         this.ended = true;
+        // A flush that nobody awaited may have taken the last writes.
+        await this.flushes;
+        if (this.failure) throw this.failure.error;
         return result;
       });
     } finally {

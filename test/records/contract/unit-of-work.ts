@@ -247,6 +247,62 @@ export function unitOfWorkContract(store: Store) {
     });
   }
 
+  test('a failed statement that was caught never passes for a commit', async () => {
+    const records = await store.records();
+    const attempt = records.unitOfWork(async (work) => {
+      work.insert('contacts', { email: 'taken' });
+      work.enqueue('Welcome');
+      await work.flush();
+      const again = work.trx.insertInto('contacts').values({ email: 'taken' });
+      await again.execute().catch(() => undefined);
+    });
+    // SQLite undoes only the statement, and Postgres the whole transaction.
+    if (store.dialect === 'sqlite') await attempt;
+    else await expect(attempt).rejects.toThrow('aborted');
+    expect(await store.outbox()).toHaveLength(store.dialect === 'sqlite' ? 1 : 0);
+  });
+
+  test('units that are still on their way when the transaction rolls back are not stored', async () => {
+    await store.records();
+    const attempt = store.db
+      .transaction()
+      .execute((trx) =>
+        Promise.all([1, 2, 3, -1].map((priority) => enqueue(trx, 'Welcome', {}, { priority }))),
+      );
+    await expect(attempt).rejects.toThrow('priority');
+    expect(await store.outbox()).toEqual([]);
+  });
+
+  test('an enqueue that was not awaited still commits with its transaction', async () => {
+    await store.records();
+    await store.db.transaction().execute(async (trx) => {
+      await trx.insertInto('notes').values({ body: 'x' }).execute();
+      for (const name of ['First', 'Second']) void enqueue(trx, name);
+    });
+    expect(await store.outbox()).toMatchObject([{ handler: 'First' }, { handler: 'Second' }]);
+  });
+
+  test('a nested unit of work that nobody awaited cannot commit by halves', async () => {
+    const [writing, registered] = [latch(), latch()];
+    const run = () => (writing.open(), registered.opened);
+    const records = await store.records({
+      triggers: [{ name: 'Slow', table: 'notes', on: 'afterInsert', run }],
+    });
+    const attempt = records.unitOfWork((outer) => {
+      outer.insert('notes', { body: 'first' });
+      const late = writing.opened.then(() =>
+        records.unitOfWork((work) => {
+          work.insert('contacts', { email: 'half' });
+          work.update('accounts', 99, { name: 'Missing' });
+          registered.open();
+        }),
+      );
+      late.catch(() => undefined);
+    });
+    await expect(attempt).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    expect(await store.column('contacts', 'email')).toEqual([]);
+  });
+
   test('10,000 rows with three triggers take statements by the chunk', async () => {
     const records = await store.records({
       triggers: [
