@@ -4,7 +4,8 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { enqueue, migrate } from 'execution-units/records';
-import { collect, eventually, until } from '../../support/until';
+import { collect, eventually, latch, until } from '../../support/until';
+import { forkWorker } from '../../support/worker-process';
 import type { Store, Temporal } from '../stores';
 
 function reply(child: ChildProcess) {
@@ -36,6 +37,35 @@ export function processesContract(store: Store, temporal: Temporal) {
   test('migrate can run in several processes at once', async () => {
     await start(['migrate'], ['migrate'], ['migrate']);
     expect((await store.run('select version from execution_units_version')).rows).toEqual([{ version: 1 }]);
+  });
+
+  test('a worker that is killed before a commit leaves no writes, and one killed after it no second set', async () => {
+    await migrate(store.db);
+    const client = await temporal.client();
+    const { dialect, location } = store;
+    async function startWorker(onMessage?: () => void) {
+      const handlers = join(__dirname, '../fixtures/stalling-handler.js');
+      const worker = await forkWorker(handlers, { ...temporal.options(), logger: undefined }, onMessage);
+      store.onCleanUp(() => worker.kill());
+      return worker;
+    }
+    const retry = { maxAttempts: 20, initialInterval: 10 };
+    const unit = await client.executeAsync('Write', { dialect, location }, { heartbeatTimeout: '3s', retry });
+
+    for (const committed of [[], ['once']]) {
+      const stalled = latch();
+      const worker = await startWorker(stalled.open);
+      worker.child.send(committed.length > 0 ? 'after the commit' : 'before the commit');
+      await stalled.opened;
+      await worker.kill();
+      expect(await store.column('notes', 'body')).toEqual(committed);
+    }
+    const ids = await store.column('notes', 'id');
+    (await startWorker()).child.send('never');
+
+    expect(await unit.result()).toMatchObject({ status: 'succeeded', data: ids[0] });
+    expect(await store.column('notes', 'id')).toEqual(ids);
+    expect(await store.outbox()).toHaveLength(1);
   });
 
   test('of 1,000 transactions, each commit gives one unit and no rollback any, though a relay is killed', async () => {
