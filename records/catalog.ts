@@ -1,6 +1,7 @@
 import { unknownName } from './errors';
 import { type AnyDb, dialectOf } from './sql/dialect';
 import { introspect } from './sql/introspect';
+import { waitWhenBusy } from './sql/transaction';
 import { type AnyTableOptions, Table } from './table';
 
 /** The declared tables, and how they refer to each other. */
@@ -22,6 +23,7 @@ export class Catalog {
   }
 
   static async load(db: AnyDb, declared: ReadonlyMap<string, AnyTableOptions>): Promise<Catalog> {
+    await waitWhenBusy(db);
     const tables: Table[] = [];
     for (const [name, options] of declared) {
       tables.push(new Table(name, dialectOf(db), await introspect(db, name), options));

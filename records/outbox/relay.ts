@@ -33,8 +33,16 @@ const PAUSE_AFTER_FAILURE = 1000;
 /** Node fires a longer timer at once. */
 const MAX_TIMER = 2 ** 31 - 1;
 
-/** Turns committed outbox rows into units until it is stopped. Any number of relays can run at once. */
-export async function startRelay<DB>(options: RelayOptions<DB>): Promise<Relay> {
+/**
+ * Turns committed outbox rows into units until it is stopped. Any number of relays can run at once. Await it to
+ * learn of a wrong option or a missing table; `stop()` works either way.
+ */
+export function startRelay<DB>(options: RelayOptions<DB>): Promise<Relay> & Relay {
+  const starting = start(options);
+  return Object.assign(starting, { stop: async () => (await starting).stop() });
+}
+
+async function start<DB>(options: RelayOptions<DB>): Promise<Relay> {
   rejectUnknownOptions(options, ['db', 'client', 'pool', 'pollInterval', 'lease', 'logger'], 'startRelay');
   const { client, pool, logger = pino() } = options;
   const db = own(checkDb(options.db, 'db'));

@@ -51,7 +51,10 @@ function createTables(dialect: Dialect): string[] {
   ];
 }
 
-/** Creates or updates the library's tables. It is safe to run twice, and from several processes at once. */
+/**
+ * Creates or updates the library's tables. It is safe to run twice, and from several processes at once. Given a
+ * transaction, as one of Kysely's migrations is, it joins that.
+ */
 export async function migrate<DB>(db: Kysely<DB>): Promise<void> {
   const store = own(checkDb(db, 'db'));
   const dialect = dialectOf(store);
@@ -61,7 +64,7 @@ export async function migrate<DB>(db: Kysely<DB>): Promise<void> {
     await waitWhenBusy(store);
     await retryOnLockConflict(() => createVersionTable.execute(store));
   }
-  await writeTransaction(store, async (trx) => {
+  const upgrade = async (trx: OwnDb): Promise<void> => {
     await lockSchema(trx);
     await createVersionTable.execute(trx);
     const found = await storedVersion(trx);
@@ -71,7 +74,8 @@ export async function migrate<DB>(db: Kysely<DB>): Promise<void> {
     }
     await trx.deleteFrom('execution_units_version').execute();
     await trx.insertInto('execution_units_version').values({ version: STEPS.length }).execute();
-  });
+  };
+  await (store.isTransaction ? upgrade(store) : writeTransaction(store, upgrade));
 }
 
 /** Lets one process at a time change the schema. On SQLite every write transaction has that lock. */
@@ -81,6 +85,7 @@ export async function lockSchema(trx: OwnDb): Promise<void> {
 }
 
 export async function checkMigrated(db: OwnDb): Promise<void> {
+  await waitWhenBusy(db);
   if ((await storedVersion(db).catch(explainMissingTable)) < STEPS.length) throw notMigrated();
 }
 

@@ -46,6 +46,7 @@ async function lockSqlite<DB>(trx: Kysely<DB>): Promise<void> {
 
 /** By default libsql does not wait, and after a busy statement its connection cannot commit for a while. */
 export async function waitWhenBusy<DB>(db: Kysely<DB>): Promise<void> {
+  if (dialectOf(db) !== 'sqlite') return;
   const { rows } = await sql<{ timeout: unknown }>`pragma busy_timeout`.execute(db.withoutPlugins());
   if (Number(rows[0]?.timeout) === 0) await sql`pragma busy_timeout = 5000`.execute(db);
 }

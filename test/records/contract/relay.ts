@@ -1,5 +1,6 @@
+import { sql } from 'kysely';
 import { defineHandler } from 'execution-units';
-import { enqueue, migrate } from 'execution-units/records';
+import { createRecords, enqueue, migrate, startRelay } from 'execution-units/records';
 import { silent } from '../../support/namespace';
 import { eventually, until } from '../../support/until';
 import type { Store, Temporal } from '../stores';
@@ -89,7 +90,36 @@ export function relayContract(store: Store, temporal: Temporal) {
     await expect(relay(client, { leese: 1 } as any)).rejects.toThrow('Did you mean "lease"?');
   });
 
+  test('a relay whose start was not awaited delivers, and can be stopped', async () => {
+    await migrate(store.db);
+    const client = await temporal.client();
+    await startRelay({ db: store.db, client }).stop();
+
+    const starting = startRelay({ db: store.db, client, pollInterval: 20 });
+    store.onCleanUp(() => starting.stop());
+    const { id } = await enqueue(store.db, 'Welcome');
+    await drained();
+    expect(await client.get(id)).toBeDefined();
+  });
+
   if (store.dialect === 'sqlite') {
+    test('a process that did not migrate also waits for a busy file', async () => {
+      await migrate(store.db);
+      const client = await temporal.client();
+      const firstCalls: ((db: Store['db']) => Promise<unknown>)[] = [
+        async (db) => (await startRelay({ db, client })).stop(),
+        (db) =>
+          createRecords({ db, tables: { notes: {} } })
+            .select('notes')
+            .page(),
+      ];
+      for (const firstCall of firstCalls) {
+        const { db } = store.open();
+        await firstCall(db);
+        expect((await sql`pragma busy_timeout`.execute(db)).rows).toEqual([{ timeout: 5000 }]);
+      }
+    });
+
     // An outage takes seconds to notice, and has nothing to do with the database.
     test('while Temporal is down, commits go on under the last known switches, and their units follow', async () => {
       const route = await unreliableRoute(temporal.address);

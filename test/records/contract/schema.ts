@@ -12,6 +12,16 @@ export function schemaContract(store: Store) {
     expect((await store.run('select version from execution_units_version')).rows).toEqual([{ version: 1 }]);
   });
 
+  test("migrate joins a transaction, such as one of Kysely's migrations, and is undone with it", async () => {
+    const trx = await store.db.startTransaction().execute();
+    await migrate(trx).finally(() => trx.rollback().execute());
+    await expect(enqueue(store.db, 'Welcome')).rejects.toThrow('Run migrate(db)');
+
+    await store.db.transaction().execute(migrate);
+    await enqueue(store.db, 'Welcome');
+    expect(await store.outbox()).toHaveLength(1);
+  });
+
   test('tables from a later release are refused', async () => {
     await migrate(store.db);
     await store.run('update execution_units_version set version = 2');
