@@ -21,7 +21,9 @@ export function waitingRoom(taskQueue: string, scope: string): string {
 export async function consult(host: Host, name: string, call: AttemptCall): Promise<Directive | undefined> {
   const { control, gateway, stores, taskQueue } = host.internals;
   for (const store of ['control', 'settings'] as const) {
-    if ((call.revisions?.[store] ?? 0) > stores[store].revision) await stores[store].sync();
+    // A throw here would spend an attempt, so in an outage the copy has to do.
+    if ((call.revisions?.[store] ?? 0) > stores[store].revision)
+      await Promise.allSettled([stores[store].sync()]);
   }
   const isKnown = call.role === 'plan' || host.handlers.has(name);
   const definition =
@@ -42,7 +44,8 @@ export async function consult(host: Host, name: string, call: AttemptCall): Prom
     kind: 'unknown',
     known: more > 0 ? [...known.slice(0, MAX_NAMES_LISTED), `and ${more} more`] : known,
     servedByAnother:
-      registration?.taskQueue === taskQueue && isServed(registration, await workersOf(gateway, taskQueue)),
+      registration?.taskQueue === taskQueue &&
+      isServed(registration, await workersOf(gateway, taskQueue).catch(() => [])),
   };
 }
 

@@ -11,7 +11,7 @@ import { readPath, writePath } from '../src/path';
 import { ExecutionResult } from '../src/result';
 import type { SettingsReader } from '../src/settings';
 import { toSpec } from '../src/spec';
-import type { StoredOutcome } from '../src/stored';
+import type { StoredOutcome, UnitSpec } from '../src/stored';
 import type { Target } from '../src/target';
 import { toTemplate } from '../src/template';
 import { decodeValue, encodeValue } from '../src/values';
@@ -28,6 +28,8 @@ export interface Surroundings {
   logger: () => Logger;
   settings: SettingsReader;
   client: ExecutionClient;
+  /** Applies stored definitions to a follow-up. */
+  resolve?: (spec: UnitSpec) => UnitSpec;
 }
 
 const MAX_PROGRESS_BYTES = 16 * 1024;
@@ -56,7 +58,7 @@ export function createContext(
   signal: AbortSignal,
   surroundings: Surroundings,
 ): ExecutionContext {
-  const { unit, recorder, outcome } = surroundings;
+  const { unit, recorder, outcome, resolve = (spec: UnitSpec) => spec } = surroundings;
   const values = typeof input === 'object' && input !== null ? input : {};
   let log: Logger | undefined;
 
@@ -104,7 +106,7 @@ export function createContext(
     },
 
     spawn(target: Target, ...[childInput, options]: [unknown?, UnitOptions?]) {
-      const { correlationFrom, ...spec } = refusing(() => toSpec(target, childInput, options));
+      const spec = refusing(() => resolve(toSpec(target, childInput, options)));
       const child = {
         ...spec,
         parentId: spec.parentId ?? unit.id,

@@ -4,17 +4,18 @@ import { mapConcurrently } from '../client/concurrently';
 import { readUnit } from '../client/details';
 import { storedResult } from '../client/outcome';
 import { predecessorOf } from '../client/rerun';
-import { pauseActivity } from '../client/steering';
+import { requestCancellation } from '../client/steering';
 import { findUnit } from '../client/summary';
-import { isRunning, toMilliseconds } from '../client/wire';
+import { type RunRef, toMilliseconds } from '../client/wire';
 import { describeHandler } from '../src/handler';
 import { briefError } from '../src/journal';
 import { compact, pick } from '../src/objects';
 import { mergeOptions } from '../src/options';
 import { type EndedUnit, GATE_SIGNALS, GATE_WORKFLOW, type Services, type Subscriber } from '../src/protocol';
 import { isFinal } from '../src/status';
-import type { Journal, StoredResult } from '../src/stored';
+import type { StoredResult } from '../src/stored';
 import type { Host } from './host';
+import { inspectAttempt } from './inspect';
 import { gateRule } from './limits';
 import { judgeFiring } from './schedule-filter';
 
@@ -37,19 +38,9 @@ export function createServices(host: Host): Services {
   }
 
   return {
-    async inspectAttempt(activityId, pause) {
-      const run = Context.current().info.workflowExecution ?? { workflowId: '' };
-      if (pause) await pauseActivity(gateway, run, activityId);
-      const pending = (await gateway.describe(run))?.pendingActivities?.find(
-        (activity) => activity.activityId === activityId,
-      );
-      if (!pending) return undefined;
-      const [journal] = (await gateway.converter.decode(pending.heartbeatDetails)) as [Journal?];
-      const attempt = pending.attempt ?? 1;
-      const retryAt =
-        attempt > 1 ? toMilliseconds(pending.nextAttemptScheduleTime ?? pending.scheduledTime) : undefined;
-      return { running: isRunning(pending), attempt, journal, retryAt };
-    },
+    inspectAttempt: (activityId, pause) => inspectAttempt(gateway, currentRun(), activityId, pause),
+
+    cancelSelf: () => requestCancellation(gateway, currentRun()),
 
     findDefaults(name) {
       const handler = host.handlers.get(name);
@@ -60,14 +51,13 @@ export function createServices(host: Host): Services {
 
     async findUnit(id) {
       const stored = await readUnit(internals, id);
-      if (stored)
-        return {
-          handler: stored.record.handler,
-          finished: stored.result && predecessorOf(stored, stored.result),
-        };
       // The id may be taken by a workflow that is no unit.
-      const type = (await gateway.describe({ workflowId: id }))?.workflowExecutionInfo?.type?.name;
-      return type ? { handler: type } : undefined;
+      const handler =
+        stored?.record.handler ??
+        (await gateway.describe({ workflowId: id }))?.workflowExecutionInfo?.type?.name;
+      if (!handler) return undefined;
+      const finished = stored?.result && predecessorOf(stored, stored.result);
+      return { handler, answersTo: control.namesFor(handler), finished };
     },
 
     async findEnded(ids) {
@@ -139,9 +129,14 @@ export function createServices(host: Host): Services {
         return closedAt !== undefined && Date.now() - closedAt > TERMINATION_GRACE ? [id] : [];
       });
       const handler = host.handlers.get(name);
-      // Where the limit has been lifted, all that wait may go.
-      const lifted = { limit: Number.MAX_SAFE_INTEGER, cooldown };
+      // In a deploy this worker may be older than the limit. Where nobody has it any more, all may go.
+      const isLifted = control.get('handler', name)?.limits?.[kind] === undefined;
+      const lifted = isLifted ? { limit: Number.MAX_SAFE_INTEGER, cooldown } : undefined;
       return { gone: gone.flat(), rule: handler && (gateRule(host, handler, kind) ?? lifted) };
     },
   };
+}
+
+function currentRun(): RunRef {
+  return Context.current().info.workflowExecution ?? { workflowId: '' };
 }

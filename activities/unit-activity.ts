@@ -3,7 +3,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
 import type { Logger } from 'pino';
+import { mapConcurrently } from '../client/concurrently';
 import { cachedSettings } from '../client/settings';
+import { withCorrelation, withDefinition } from '../client/submit';
 import type { ExecutionHandler } from '../src/handler';
 import { accountFor, boundJournal, emptyJournal } from '../src/journal';
 import type { Json } from '../src/json';
@@ -12,7 +14,7 @@ import { effectiveOptions } from '../src/options';
 import type { AttemptCall, AttemptFailure, AttemptReport, Gate, Tally } from '../src/protocol';
 import type { UnitError } from '../src/result';
 import { retryPolicy, waitAfterFailure } from '../src/retry';
-import type { Journal } from '../src/stored';
+import type { Journal, UnitSpec } from '../src/stored';
 import { toUnitError } from '../src/unit-error';
 import { isNonRetryable } from '../src/errors';
 import { type AttemptOutcome, runAttempt } from './attempt';
@@ -84,11 +86,20 @@ class ActivityAttempt {
     return compact({
       kind: 'done',
       data: outcome.data,
-      followUps: recorder.followUps.length > 0 ? recorder.followUps : undefined,
+      followUps: await this.followUps(),
       trace: outcome.trace,
       attempts: recorder.attempt,
       journal: this.journal(undefined, true),
     });
+  }
+
+  /** One with a parent that is only an id takes that unit's correlation id, or else this unit's. */
+  private async followUps(): Promise<UnitSpec[] | undefined> {
+    const { followUps } = this.recorder;
+    if (followUps.length === 0) return undefined;
+    return mapConcurrently(followUps, 8, (spec) =>
+      withCorrelation(this.host.internals, spec).catch(() => spec),
+    );
   }
 
   private async attempt(input: Json | undefined, supervisor: Supervisor): Promise<AttemptOutcome> {
@@ -105,6 +116,7 @@ class ActivityAttempt {
       logger: () => this.logger(),
       settings: cachedSettings(host.internals.stores.settings),
       client: host.client,
+      resolve: (spec) => withDefinition(host.internals.control, spec),
     });
     const outcome = await new Promise<AttemptOutcome | undefined>((resolve) => {
       const giveUpOnEviction = (): void =>
@@ -169,7 +181,7 @@ class ActivityAttempt {
 
     // Temporal keeps only 4 KiB of a failure that it retries, but all of the last heartbeat.
     const isRetriedByTemporal = !isLast && !activity.info.isLocal;
-    if (isRetriedByTemporal) activity.heartbeat(details.journal);
+    if (isRetriedByTemporal) activity.heartbeat({ ...details.journal, retryAt: Date.now() + retryIn });
     const failure = ApplicationFailure.create({
       message: error.message,
       type: error.type,

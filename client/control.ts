@@ -61,6 +61,13 @@ export class Control {
     return [ALL_HANDLERS, name].find((scope) => this.get(section, scope));
   }
 
+  /** A unit's workflow type may be a definition's name or its handler's. This gives all that mean the same. */
+  namesFor(type: string): string[] {
+    const handler = this.get('definition', type)?.handler ?? type;
+    const definitions = this.all('definition').filter(([, definition]) => definition.handler === handler);
+    return [...new Set([type, handler, ...definitions.map(([name]) => name)])];
+  }
+
   overrideFor(name: string): StoredOptions | undefined {
     return unlessEmpty(
       mergeOptions(this.get('override', ALL_HANDLERS)?.options, this.get('override', name)?.options),

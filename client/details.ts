@@ -1,4 +1,3 @@
-import { RESERVED_PREFIX } from '../src/identity';
 import { pendingStatus } from '../src/indexing';
 import { accountFor, emptyJournal } from '../src/journal';
 import type { Json } from '../src/json';
@@ -13,7 +12,7 @@ import type { Gateway } from './gateway';
 import type { ClientInternals } from './internals';
 import { resultOfClose } from './outcome';
 import { findUnit, type FoundUnit, noSuchUnit, readMemo } from './summary';
-import { type HistoryEvent, isRunning } from './wire';
+import { type HistoryEvent, isHandlerActivity, isRunning } from './wire';
 
 /** All that is stored of a unit's latest run. */
 export interface StoredUnit extends FoundUnit, UnitArguments {
@@ -55,9 +54,7 @@ async function standingOf(
     attempts: tally?.attempts ?? 0,
     journal: { ...emptyJournal(), progress, ...tally?.journal },
   };
-  const pending = description.pendingActivities?.find(
-    ({ activityType }) => !activityType?.name?.startsWith(RESERVED_PREFIX),
-  );
+  const pending = description.pendingActivities?.find(isHandlerActivity);
   if (!pending) return waiting;
 
   const scheduled = events.findLast(

@@ -2,17 +2,24 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Instant, parseInstant } from '../src/duration';
 import { ExecutionUnitsError, preview } from '../src/errors';
-import { RESERVED_PREFIX } from '../src/identity';
+import { AWAITING_APPROVAL, isApproval } from '../src/approval';
 import { SIGNALS } from '../src/protocol';
 import { isFinal } from '../src/status';
 import { steer, type Steering } from '../src/steering';
 import { encodeValue } from '../src/values';
-import { readUnit } from './details';
+import { pendingState, readUnit, type StoredUnit } from './details';
 import type { Gateway } from './gateway';
 import { GrpcCode, hasCode, unlessMissing } from './grpc-errors';
 import type { ClientInternals } from './internals';
-import { type FoundUnit, noSuchUnit, requireUnit } from './summary';
-import { isBuffering, type RunRef, toMilliseconds } from './wire';
+import { type FoundUnit, noSuchUnit, readMemo, requireUnit } from './summary';
+import {
+  isBuffering,
+  isHandlerActivity,
+  isRunning,
+  type PendingActivity,
+  type RunRef,
+  toMilliseconds,
+} from './wire';
 
 /** Longer only where a worker died in the middle of a workflow task. */
 const BUFFER_PATIENCE = 2000;
@@ -23,12 +30,29 @@ export async function hold(client: ClientInternals, id: string): Promise<void> {
 
 export async function release(client: ClientInternals, id: string, moreInput: unknown): Promise<void> {
   const steering = { name: SIGNALS.release, argument: encodeValue(moreInput, 'moreInput') };
-  if (moreInput === undefined) return signal(client, await requireUnit(client, id), steering);
   const stored = await readUnit(client, id);
   if (!stored) throw noSuchUnit(id);
   // Throws where the merged input would be too large, which the workflow could only ignore.
   steer(stored.unit, steering);
+  if (!stored.result) await checkApprovalIsDue(client.gateway, stored);
   await signal(client, stored, steering);
+}
+
+/** An early release is not kept for later: sent twice, it would then approve the next step too. */
+async function checkApprovalIsDue({ converter }: Gateway, stored: StoredUnit): Promise<void> {
+  const { plan } = stored.unit;
+  if (plan?.kind !== 'chain' || pendingState(stored).status === 'held') return;
+  const steps = plan.steps.flat();
+  if (!steps.some(isApproval) || steps.some(({ unit }) => unit.plan?.kind === 'chain')) return;
+  const { phase = 'queued' } = await readMemo(stored.row, converter, 'phase');
+  if (phase.startsWith(AWAITING_APPROVAL)) return;
+  throw new ExecutionUnitsError(
+    'CONFLICT',
+    `The chain ${preview(stored.record.id)} awaits no approval now: it is ${phase}.`,
+    {
+      hint: 'Release it once it has reached its held step.',
+    },
+  );
 }
 
 export async function reschedule(client: ClientInternals, id: string, when: Instant): Promise<void> {
@@ -37,25 +61,42 @@ export async function reschedule(client: ClientInternals, id: string, when: Inst
 }
 
 export async function cancel(client: ClientInternals, id: string): Promise<void> {
-  const { gateway } = client;
-  if (isFinal((await requireUnit(client, id)).record.status)) return;
-  const request = { ...envelope(gateway), workflowExecution: { workflowId: id } };
+  const found = await requireUnit(client, id);
+  if (isFinal(found.record.status)) return;
+  await requestCancellation(client.gateway, { workflowId: id });
+  await pauseAttempts(client.gateway, found, (activity) => !isRunning(activity));
+}
+
+export async function requestCancellation(gateway: Gateway, workflowExecution: RunRef): Promise<void> {
+  const request = { ...envelope(gateway), workflowExecution };
   await unlessMissing(
     gateway.call('write', ({ workflowService }) => workflowService.requestCancelWorkflowExecution(request)),
   );
 }
 
+/**
+ * A queued attempt would beat a signal to a worker that starts later. Only activities from before the signal
+ * are paused: the workflow ends each of those when it sees the signal, so none can stay paused.
+ */
+async function pauseAttempts(
+  gateway: Gateway,
+  { record, description }: FoundUnit,
+  which: (activity: PendingActivity) => boolean = () => true,
+): Promise<void> {
+  const run = { workflowId: record.id, runId: record.runId };
+  for (const activity of description.pendingActivities ?? []) {
+    if (isHandlerActivity(activity) && which(activity))
+      await pauseActivity(gateway, run, activity.activityId ?? '');
+  }
+}
+
 async function signal(
   { gateway }: ClientInternals,
-  { record, description }: FoundUnit,
+  found: FoundUnit,
   { name, argument }: Steering,
 ): Promise<void> {
+  const { record } = found;
   if (isFinal(record.status)) throw hasFinished(record.id, name);
-  // A retry that is already queued would beat the signal to a worker. The workflow replaces a paused activity.
-  for (const { activityId, activityType } of description.pendingActivities ?? []) {
-    const isHandler = activityId && !activityType?.name?.startsWith(RESERVED_PREFIX);
-    if (isHandler) await pauseActivity(gateway, { workflowId: record.id, runId: record.runId }, activityId);
-  }
   const request = {
     ...envelope(gateway),
     workflowExecution: { workflowId: record.id },
@@ -66,6 +107,7 @@ async function signal(
     gateway.call('write', ({ workflowService }) => workflowService.signalWorkflowExecution(request)),
   );
   if (!sent) throw hasFinished(record.id, name);
+  await pauseAttempts(gateway, found);
   await awaitInHistory(gateway, record.id);
 }
 

@@ -8,6 +8,7 @@ import type { ExecutionMode } from '../src/options';
 import { identify } from '../src/spec';
 import type { UnitStatus } from '../src/status';
 import type { UnitSpec } from '../src/stored';
+import type { Control } from './control';
 import type { ClientInternals } from './internals';
 import { eventQueue } from './pollers';
 import { currentLineage, handleFor, startWorkflow } from './start';
@@ -38,11 +39,18 @@ export function inBackground(spec: UnitSpec): UnitSpec {
   return { ...spec, options: { ...spec.options, mode: 'asynchronous' } };
 }
 
+/** Turns a call by a definition's name into a call of its handler. */
+export function withDefinition(control: Control, call: UnitSpec): UnitSpec {
+  const definition = call.plan ? undefined : control.get('definition', call.handler);
+  if (!definition) return call;
+  const spec = identify(applyDefinition(call, definition), call);
+  checkSize(spec.input, 'input', MAX_VALUE_BYTES);
+  return spec;
+}
+
 /** The worker has the last word on defaults and overrides, but a unit that has them right saves a round. */
 function withStoredSettings({ control, taskQueue }: ClientInternals, call: UnitSpec): UnitSpec {
-  const definition = call.plan ? undefined : control.get('definition', call.handler);
-  const spec = definition ? identify(applyDefinition(call, definition), call) : call;
-  if (definition) checkSize(spec.input, 'input', MAX_VALUE_BYTES);
+  const spec = withDefinition(control, call);
   const registered = control.get('handler', spec.handler);
   const isHere = registered?.taskQueue === (spec.options?.taskQueue ?? taskQueue);
   const { taskQueue: _elsewhere, ...defaults } = registered?.defaults ?? {};
@@ -54,7 +62,7 @@ function withStoredSettings({ control, taskQueue }: ClientInternals, call: UnitS
 }
 
 /** A parent that is not stored leaves the unit with a correlation id of its own. */
-async function withCorrelation(client: ClientInternals, spec: UnitSpec): Promise<UnitSpec> {
+export async function withCorrelation(client: ClientInternals, spec: UnitSpec): Promise<UnitSpec> {
   const parentId = spec.correlationFrom;
   if (parentId === undefined || spec.correlationId !== undefined) return spec;
   const parent = client.recent.get(parentId) ?? (await findUnit(client, parentId))?.record;
@@ -82,7 +90,8 @@ async function store<Data>(
     // Where the unit has been deleted since, its id is free again.
     if (!row) continue;
     const existing = await toRecord(row, client.gateway.converter);
-    if (existing.handler !== spec.handler) throw referenceConflict(spec, existing.handler);
+    if (!client.control.namesFor(existing.handler).includes(spec.handler))
+      throw referenceConflict(spec, existing.handler);
     const { id, correlationId, parentId } = existing;
     client.recent.add(id, { ...client.recent.get(id), runId: existing.runId, correlationId, parentId });
     return { handle: handleFor(client, existing, existing.runId, true), status: existing.status, mode };

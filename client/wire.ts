@@ -2,6 +2,7 @@
 
 import { defaultPayloadConverter, type Payload, type PayloadCodec } from '@temporalio/common';
 import { google, temporal } from '@temporalio/proto';
+import { RESERVED_PREFIX } from '../src/identity';
 import type { UnitAttributes } from '../src/indexing';
 import { keyIdOf, missingKey } from './encryption';
 
@@ -82,6 +83,10 @@ export function fromMilliseconds(milliseconds: number): Timestamp {
 
 export function nextPage(reply: { nextPageToken?: Uint8Array | null }): Uint8Array | undefined {
   return reply.nextPageToken?.length ? reply.nextPageToken : undefined;
+}
+
+export function isHandlerActivity({ activityType }: PendingActivity): boolean {
+  return !activityType?.name?.startsWith(RESERVED_PREFIX);
 }
 
 export function isRunning({ state }: PendingActivity): boolean {

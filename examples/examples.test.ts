@@ -15,14 +15,16 @@ async function run(example: string, ...args: string[]) {
 test('npm start fulfils an order, prints its tree and exits where there is no terminal', async () => {
   const dir = await mkdtemp(join(tmpdir(), 'order-fulfilment-'));
   const stdout = await run('order-fulfilment', dir).finally(() => rm(dir, { recursive: true, force: true }));
-  expect(stdout).toMatch(/ValidateOrder +succeeded.*\n.*ReserveStock +succeeded.*\n.*ChargeCard +succeeded +2 attempts.*\n.*NotifyCustomer +succeeded/);
+  expect(stdout).toMatch(
+    /ValidateOrder +succeeded.*\n.*ReserveStock +succeeded.*\n.*ChargeCard +succeeded +2 attempts.*\n.*NotifyCustomer +succeeded/,
+  );
   expect(stdout).toContain('again: a duplicate');
   expect(stdout).toMatch(/Web UI: +http:\/\/127\.0\.0\.1:\d+/);
 });
 
 test('a loan is paid out after its review, and a refused one gives its funds back', async () => {
   const stdout = await run('loan-approval');
-  expect(stdout).toContain('waiting for step 4 (ReviewLoan)');
+  expect(stdout).toContain('waiting for the approval of step 4 (ReviewLoan)');
   expect(stdout).toContain('Approved: succeeded, {"paid":12000}. Funds left: 88000');
   expect(stdout).toMatch(/Refused: failed, Step 4 .*The reviewer refused it\.+ Funds left: 88000/);
 });

@@ -156,9 +156,11 @@ export interface FiringVerdict {
 export interface Services {
   /** Gives `undefined` once the activity has ended. */
   inspectAttempt(activityId: string, pause: boolean): Promise<PendingAttempt | undefined>;
+  /** Temporal refuses a workflow's own command to cancel itself. */
+  cancelSelf(): Promise<void>;
   /** Gives `undefined` where this worker does not know the handler. */
   findDefaults(handler: string): Promise<StoredOptions | undefined>;
-  findUnit(id: string): Promise<{ handler: string; finished?: Predecessor } | undefined>;
+  findUnit(id: string): Promise<{ handler: string; answersTo: string[]; finished?: Predecessor } | undefined>;
   /** Those of `ids` that have ended, or are no longer stored. */
   findEnded(ids: string[]): Promise<EndedUnit[]>;
   loadInput(id: string): Promise<{ input?: Json } | undefined>;

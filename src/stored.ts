@@ -188,6 +188,8 @@ export interface Journal {
   attempts: StoredAttempt[];
   progress?: Json;
   finalizers?: UnitTemplate[];
+  /** In a failed attempt's last heartbeat, since Temporal sets no backoff for an activity that is paused. */
+  retryAt?: number;
 }
 
 /** The workflow's result, or the details of its failure. */

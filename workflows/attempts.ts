@@ -29,11 +29,11 @@ export class Attempts {
   private corrections = 0;
   private misses = 0;
 
-  /** `page` numbers the calls of a batch's source. */
+  /** `page` tells the calls of a batch's source apart. */
   constructor(
     private readonly run: UnitRun,
     private readonly job: Job,
-    private readonly page?: number,
+    private readonly page?: string,
   ) {
     this.permits = new PermitHolder(run, job);
   }
@@ -71,6 +71,7 @@ export class Attempts {
     if (!this.permits.any()) await run.continueIfLong();
     const backoff = (job.retryAt ?? 0) - Date.now();
     if (!run.isReady() || backoff > 0) {
+      job.unknownSince = undefined;
       this.run.display.showWait(run.isReady() ? 'retrying' : undefined);
       await run.wait(undefined, run.isReady() ? backoff : Infinity);
       return undefined;
@@ -106,6 +107,8 @@ export class Attempts {
     job.consulted ||= report.kind !== 'unknown' && (report.kind !== 'interrupted' || report.attempts > 0);
     this.corrections = report.kind === 'configure' || report.kind === 'define' ? this.corrections + 1 : 0;
 
+    if (report.kind !== 'unknown' && this.corrections === 0) job.unknownSince = undefined;
+
     switch (report.kind) {
       case 'done':
         return { status: 'succeeded', ...pick(report, ['data', 'followUps', 'trace']) };
@@ -129,6 +132,7 @@ export class Attempts {
       }
       case 'define':
         job.unit = applyDefinition(job.unit, report.definition);
+        job.taskQueue = effectiveOptions(job.unit).taskQueue;
         checkSize(job.unit, 'the input and the definition together', MAX_MESSAGE_BYTES);
         run.showStatus();
         break;

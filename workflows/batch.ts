@@ -1,8 +1,9 @@
+import { sha256Hex } from '../src/identity';
 import { emptyJournal } from '../src/journal';
 import { isStoredObject, type Json, STORED_UNDEFINED } from '../src/json';
 import { checkSize } from '../src/limits';
 import { compact, sameJson } from '../src/objects';
-import { mergeOptions } from '../src/options';
+import { effectiveOptions, mergeOptions } from '../src/options';
 import type { UnitError } from '../src/result';
 import type { BatchPlan, BatchResume, UnitTemplate } from '../src/stored';
 import { Attempts } from './attempts';
@@ -11,7 +12,7 @@ import { inheritedOptions, planPosition } from './plan';
 import type { UnitRun } from './run';
 import { ask } from './services';
 import { childSpec } from './start-child';
-import { blame, CANCELLED, type Ending, failed, type IfFinished, type Job, refusalOf } from './state';
+import { blame, CANCELLED, type Ending, failed, type Job, refusalOf } from './state';
 
 interface BatchPosition extends BatchResume {
   /** On a rerun: the chunks that are still to be tried again. */
@@ -34,7 +35,6 @@ export class Batch {
   private readonly at: BatchPosition;
   /** The items being cut into chunks. A source's page is read again after a checkpoint. */
   private page: StoredPage | undefined;
-  private pagesRead = 0;
   private readonly payload: Json | undefined;
 
   constructor(
@@ -109,10 +109,11 @@ export class Batch {
         input: storedObject({ cursor: at.cursor, limit: plan.chunkSize, payload: this.payload }),
         options: mergeOptions(inheritedOptions(run, run.options.mode), source.options),
       },
+      taskQueue: effectiveOptions(source).taskQueue,
       attempts: 0,
       journal: emptyJournal(),
     };
-    const ending = await new Attempts(run, job, at.chunks + ++this.pagesRead).toEnd();
+    const ending = await new Attempts(run, job, sha256Hex(JSON.stringify([at.cursor])).slice(0, 16)).toEnd();
     // Keep what the worker corrected, so that it need not do so for every page.
     plan.source = { ...job.unit, input: undefined };
     try {
@@ -169,25 +170,25 @@ export class Batch {
     at.items += items.length;
     const chunkNumber = ++at.chunks;
     const input = storedObject({ items, chunkNumber, totalChunks, payload: this.payload });
-    await this.launch(chunkNumber, input, this.run.ifChildFinished);
+    await this.launch(chunkNumber, input);
   }
 
   /** A failed chunk is run on its own stored items, since the source may give others by now. */
   private async redoChunk(number: number): Promise<void> {
     const stored = await ask('loadInput', this.run.childId(number));
-    if (isStoredObject(stored?.input)) return this.launch(number, stored.input, 'mend');
+    if (isStoredObject(stored?.input)) return this.launch(number, stored.input);
     this.onChunkFailed(number, {
       status: 'failed',
       error: { type: 'NotFound', message: 'It is no longer stored.' },
     });
   }
 
-  private launch(number: number, input: Record<string, Json>, ifFinished: IfFinished): Promise<void> {
+  private launch(number: number, input: Record<string, Json>): Promise<void> {
     const { run, plan } = this;
     const unit = { ...plan.chunk, input, label: `${plan.chunk.label ?? plan.chunk.handler} ${number}` };
     const spec = childSpec(run, unit, run.childId(number), inheritedOptions(run, run.options.mode));
     const size = Array.isArray(input.items) ? input.items.length : 0;
-    return this.children.start(spec, { slot: number, size, ifFinished });
+    return this.children.start(spec, { slot: number, size, ifFinished: run.ifChildFinished });
   }
 
   private onEnd(report: ChildReport): void {

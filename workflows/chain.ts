@@ -1,19 +1,19 @@
-import { getExternalWorkflowHandle } from '@temporalio/workflow';
+import { condition, getExternalWorkflowHandle } from '@temporalio/workflow';
 import { ExecutionUnitsError } from '../src/errors';
 import { idForReference } from '../src/identity';
 import { briefError } from '../src/journal';
 import { type Json, mergeInput, STORED_UNDEFINED } from '../src/json';
 import { checkSize, jsonBytes, MAX_MESSAGE_BYTES, MAX_VALUE_BYTES } from '../src/limits';
 import { SIGNALS } from '../src/protocol';
-import { effectiveOptions } from '../src/options';
+import { isApproval, stagePhase } from '../src/approval';
 import type { UnitError } from '../src/result';
 import type { ChainPlan, PassedStep, StepPlan, StepRecord } from '../src/stored';
 import type { ChildReport, Children } from './children';
 import { inheritedOptions, planPosition } from './plan';
-import type { UnitRun } from './run';
+import type { Release, UnitRun } from './run';
 import { ask } from './services';
 import { childSpec } from './start-child';
-import { blame, CANCELLED, type Ending, type IfFinished, refusalOf } from './state';
+import { blame, CANCELLED, type Child, type Ending, type IfFinished, refusalOf } from './state';
 
 interface ChainPosition {
   /** The next step to start; steps are counted through groups. */
@@ -27,7 +27,7 @@ interface ChainPosition {
   /** From a release of the chain itself, for the next step. */
   moreInput?: Json;
   /** Set once the chain has stopped short. `undo` is the next step to compensate. */
-  halt?: { ending: Ending; undo: number };
+  halt?: { ending: Ending; undo: number; isUndoing?: boolean };
 }
 
 interface Step extends StepPlan {
@@ -60,7 +60,8 @@ export class Chain {
 
   async toEnd(): Promise<Ending> {
     const { at, run, children } = this;
-    run.onRelease = (moreInput, wasHeld) => this.release(moreInput, wasHeld);
+    run.takeReleases((release) => this.onRelease(release));
+    if (at.halt?.isUndoing) return this.compensate();
     await children.follow({
       hasMore: () => at.next < this.steps.length && !at.halt && !run.isCancelled(),
       mayStart: () => run.isReady() && (children.awaited.length === 0 || this.isWithinGroup()),
@@ -99,10 +100,7 @@ export class Chain {
     at.redoneFrom ??= step.stage;
     const ifFinished: IfFinished =
       earlier === 'compensated' || earlier === 'done' ? 'rerun' : run.ifChildFinished;
-    const isGroup = Array.isArray(this.plan.steps[step.stage]);
-    run.display.showMemo({
-      phase: `waiting for step ${step.stage + 1}${isGroup ? '' : ` (${step.unit.handler})`}`,
-    });
+    run.display.showMemo({ phase: stagePhase(this.plan, step.stage) });
     try {
       const given = step.unit.input === undefined ? await this.dataBefore(step.stage) : step.unit.input;
       const input = mergeInput(given, at.moreInput);
@@ -161,6 +159,7 @@ export class Chain {
   private async compensate(): Promise<Ending> {
     const { at, run, children } = this;
     const halt = at.halt ?? { ending: CANCELLED, undo: -1 };
+    halt.isUndoing = true;
     const onEnd = (step: Step, { status, error }: Omit<ChildReport, 'child'>): void => {
       const isFirstStuck = status !== 'succeeded' && !at.steps.some((record) => record?.status === 'stuck');
       at.steps[step.position] = {
@@ -198,20 +197,20 @@ export class Chain {
   }
 
   /** Releasing a chain that is not held itself approves the step that it waits for. */
-  private release(moreInput: Json | undefined, wasHeld: boolean): void {
+  private onRelease({ moreInput, wasHeld }: Release): void {
     if (wasHeld) {
       this.at.moreInput = mergeInput(this.at.moreInput, moreInput);
       return;
     }
     const approvals = this.children.awaited.filter(({ slot }) => {
-      const unit = this.steps[slot]?.unit;
-      return unit && (effectiveOptions(unit).onHold === true || unit.plan?.kind === 'chain');
+      const step = this.steps[slot];
+      return step && (isApproval(step) || step.unit.plan?.kind === 'chain');
     });
     const args = moreInput === undefined ? [] : [moreInput];
-    // A signal fails only where the step has already ended.
-    void Promise.allSettled(
-      approvals.map(({ id }) => getExternalWorkflowHandle(id).signal(SIGNALS.release, ...args)),
-    );
+    const approve = ({ id }: Child): Promise<void> =>
+      getExternalWorkflowHandle(id).signal(SIGNALS.release, ...args);
+    // Once the step has started, a signal fails only where it has already ended.
+    void condition(() => this.run.starting === 0).then(() => Promise.allSettled(approvals.map(approve)));
   }
 
   /** The data of the latest stage before `stage` that was not passed over, else the chain's input. */

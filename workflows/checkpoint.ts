@@ -29,6 +29,7 @@ export function continueWith(state: UnitState, settings: UnitSettings): Promise<
   // Only a finalizer or a rerun still needs the input once the work has ended.
   const fits = !state.ending || jsonBytes(input) + jsonBytes(next) <= MAX_CHECKPOINT_BYTES;
   if (!fits) checkpoint.inputLeftBehind = true;
+  if (!fits && next.outcome) next.outcome = { ...next.outcome, data: undefined };
   return makeContinueAsNewFunc<(...args: unknown[]) => Promise<never>>()(fits ? input : undefined, next);
 }
 

@@ -20,7 +20,7 @@ import { backoffAfter, retryPolicy } from '../src/retry';
 import type { Journal, StoredOptions } from '../src/stored';
 import { timeoutError, toUnitError } from '../src/unit-error';
 import type { UnitRun } from './run';
-import { ask, pollInterval } from './services';
+import { ask } from './services';
 import type { Job } from './state';
 import { Task } from './task';
 
@@ -37,7 +37,9 @@ const MAX_INLINE_ATTEMPTS = 10;
 const PROMPT_START = 1000;
 
 export async function dispatch(run: UnitRun, job: Job, call: AttemptCall): Promise<AttemptReport | Setback> {
-  const isInline = call.role === 'plan' || (job.unit.inline === true && job.attempts < MAX_INLINE_ATTEMPTS);
+  const isInline =
+    call.role === 'plan' ||
+    (job.unit.inline === true && job.taskQueue === undefined && job.attempts < MAX_INLINE_ATTEMPTS);
   return isInline ? dispatchInline(run, job, call) : dispatchQueued(run, job, call);
 }
 
@@ -72,7 +74,7 @@ async function dispatchQueued(run: UnitRun, job: Job, call: AttemptCall): Promis
         backoffCoefficient: policy.backoffCoefficient,
         maximumInterval: policy.maxInterval,
       },
-      taskQueue: call.role === 'source' ? options.taskQueue : undefined,
+      taskQueue: job.taskQueue,
       priority: { priorityKey },
       allowEagerDispatch: isPrompt && priorityKey <= priorityBand() && job.unknownSince === undefined,
       cancellationType: 'WAIT_CANCELLATION_COMPLETED',
@@ -105,13 +107,19 @@ async function awaitStandstill(
   activityId: string,
 ): Promise<PendingAttempt | undefined> {
   const since = Date.now();
+  let pending: PendingAttempt | undefined;
   while (!task.isDone()) {
+    const { steerings } = run;
     const isCancelled = run.isCancelled();
-    const pending = await ask('inspectAttempt', activityId, !isCancelled);
-    if (isCancelled || pending?.running === false) return pending;
-    if (!run.isCancelled()) await run.wait(() => task.isDone(), pollInterval(Date.now() - since + 1000));
+    const seen = await ask('inspectAttempt', activityId, !isCancelled);
+    pending = isCancelled || seen?.running === false ? (seen ?? pending) : undefined;
+    if (seen?.running === false) break;
+    if (isCancelled) void task.cancel();
+    // The interval has no cap, since this run cannot continue as new while its activity lasts.
+    const interval = Math.ceil((Date.now() - since) / 4) + 250;
+    if (run.steerings === steerings) await run.wait(() => task.isDone(), interval);
   }
-  return undefined;
+  return pending;
 }
 
 function serverTimeout({ timeout = DEFAULT_TIMEOUT }: StoredOptions): number {

@@ -11,6 +11,11 @@ import { continueWith, isHistoryLong } from './checkpoint';
 import { Display } from './display';
 import { type IfFinished, refusalOf, type UnitState } from './state';
 
+export interface Release {
+  moreInput: Json | undefined;
+  wasHeld: boolean;
+}
+
 /**
  * One run of a unit's workflow. A cancellation is only a flag here, like a hold, so that every wait is a
  * plain condition and no clean-up has to be shielded from it.
@@ -22,8 +27,9 @@ export class UnitRun {
   reschedules = 0;
   /** Children whose start Temporal has not yet confirmed. */
   starting = 0;
-  /** A running chain takes a release's input itself, to pass it to a step. */
-  onRelease: ((moreInput: Json | undefined, wasHeld: boolean) => void) | undefined;
+  /** Releases that came before a running chain was ready to take them, as after a checkpoint. */
+  private readonly earlyReleases: Release[] = [];
+  private onRelease = (release: Release): void => void this.earlyReleases.push(release);
 
   constructor(
     readonly state: UnitState,
@@ -56,11 +62,13 @@ export class UnitRun {
     return pendingStatus(this.options, this.state.createdAt, Date.now()) === 'active';
   }
 
-  /** A rerun after a success does all its children again; after anything else, only those that need it. */
+  /** A rerun keeps what its children achieved, but nothing from before this unit's own last success. */
   get ifChildFinished(): IfFinished {
-    const previous = this.settings.earlierRuns?.at(-1);
-    if (!previous) return 'adopt';
-    return previous.status === 'succeeded' ? 'rerun' : 'mend';
+    const { earlierRuns } = this.settings;
+    if (!earlierRuns) return 'adopt';
+    return {
+      adoptSuccessAfter: earlierRuns.findLast(({ status }) => status === 'succeeded')?.finishedAt ?? '',
+    };
   }
 
   /** The same in every rerun, so that a step or a chunk runs again under its own id. */
@@ -74,6 +82,12 @@ export class UnitRun {
       setHandler(defineSignal<[Json?]>(name), (argument) => this.obey({ name, argument }));
     }
     this.showStatus();
+  }
+
+  /** A running chain takes a release's input itself, to pass it to a step. */
+  takeReleases(take: (release: Release) => void): void {
+    this.onRelease = take;
+    this.earlyReleases.splice(0).forEach(take);
   }
 
   cancel(): void {
@@ -108,7 +122,10 @@ export class UnitRun {
 
   private obey(steering: Steering): void {
     const { job } = this.state;
-    const isPassedOn = steering.name === SIGNALS.release && this.onRelease !== undefined;
+    const isPassedOn =
+      steering.name === SIGNALS.release && this.state.plan !== undefined && job.unit.plan?.kind === 'chain';
+    // Also for a signal that is ignored, since its sender has paused the activity.
+    this.steerings++;
     const wasHeld = this.options.onHold === true;
     try {
       job.unit = steer(job.unit, isPassedOn ? { name: steering.name } : steering);
@@ -119,12 +136,11 @@ export class UnitRun {
       );
       return;
     }
-    if (isPassedOn) this.onRelease?.(steering.argument, wasHeld);
+    if (isPassedOn) this.onRelease({ moreInput: steering.argument, wasHeld });
     if (steering.name === SIGNALS.reschedule) {
       job.retryAt = undefined;
       this.reschedules++;
     }
-    this.steerings++;
     this.showStatus();
   }
 }

@@ -5,6 +5,7 @@ import { type LaunchExtras, launchOf } from '../src/indexing';
 import { checkSize, MAX_MESSAGE_BYTES } from '../src/limits';
 import { mergeOptions } from '../src/options';
 import { priorityBand } from '../src/priority';
+import type { Predecessor } from '../src/protocol';
 import type { StoredOptions, StoredResult, UnitSpec, UnitTemplate } from '../src/stored';
 import { keywordPairs } from './display';
 import type { UnitRun } from './run';
@@ -48,12 +49,16 @@ export async function startUnit(
     if (handle) return handle;
     const existing = await ask('findUnit', spec.id);
     if (!existing) continue;
-    if (existing.handler !== spec.handler) throw referenceConflict(spec, existing.handler);
-    const hasSucceeded = existing.finished?.earlierRuns.at(-1)?.status === 'succeeded';
-    if (!existing.finished || ifFinished === 'adopt' || (ifFinished === 'mend' && hasSucceeded))
-      return undefined;
+    if (!existing.answersTo.includes(spec.handler)) throw referenceConflict(spec, existing.handler);
+    if (!existing.finished || stands(existing.finished, ifFinished)) return undefined;
     rerun = existing.finished;
   }
+}
+
+function stands({ earlierRuns }: Predecessor, ifFinished: IfFinished): boolean {
+  if (typeof ifFinished === 'string') return ifFinished === 'adopt';
+  const last = earlierRuns.at(-1);
+  return last?.status === 'succeeded' && last.finishedAt > ifFinished.adoptSuccessAfter;
 }
 
 async function tryStart(spec: UnitSpec, extras: LaunchExtras): Promise<UnitChildHandle | undefined> {

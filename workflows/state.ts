@@ -14,6 +14,8 @@ export interface Job extends Tally {
   /** The end of a backoff that the workflow keeps, since no activity does. */
   retryAt?: number;
   unknownSince?: number;
+  /** Where a definition sends the attempts of a unit that was started on another queue. */
+  taskQueue?: string;
   /** Whether a worker has confirmed or corrected the caller's idea of the handler's defaults. */
   consulted?: boolean;
 }
@@ -40,8 +42,8 @@ export interface Child {
   onCancel: 'cancel' | 'leave' | 'wait';
 }
 
-/** For a finished unit with a child's id: take its result, rerun it unless it succeeded, or rerun it. */
-export type IfFinished = 'adopt' | 'mend' | 'rerun';
+/** For a finished unit with a child's id: take its result, rerun it, or take only a success after an ISO time. */
+export type IfFinished = 'adopt' | 'rerun' | { adoptSuccessAfter: string };
 
 /** All that a unit knows, as plain JSON, so that it can continue as new at any wait. */
 export interface UnitState {

@@ -1,4 +1,4 @@
-import { CancellationScope, getExternalWorkflowHandle } from '@temporalio/workflow';
+import { CancellationScope } from '@temporalio/workflow';
 import type { Json } from '../src/json';
 import type { StoredResult } from '../src/stored';
 import { checkFinalizersFit } from './aftermath';
@@ -11,6 +11,7 @@ import { deliverEvent } from './event';
 import { finish } from './finish';
 import { runFollowUps } from './follow-ups';
 import { UnitRun } from './run';
+import { ask } from './services';
 import { type Ending, refusalOf } from './state';
 
 /** A unit's life: its work, then its follow-ups, then its finalizers and its result. */
@@ -22,7 +23,7 @@ export async function runUnit(input: Json | undefined, givenSettings: unknown): 
 
   return CancellationScope.nonCancellable(async () => {
     // A new run does not inherit the request, and only a run that was asked to can close as cancelled.
-    if (state.cancelled) await getExternalWorkflowHandle(state.identity.id).cancel();
+    if (state.cancelled) await Promise.allSettled([ask('cancelSelf'), root.cancelRequested]);
     run.listen();
     if (root.consideredCancelled) run.cancel();
     const children = new Children(run);

@@ -70,6 +70,23 @@ describe('which setting wins', () => {
   });
 });
 
+test("a definition's queue and handler hold for children too, as does a parent that is only an id", async () => {
+  const remote = named(() => 'remote');
+  const spawner = named((ctx) => ctx.spawn('Remote', 1, ctx.input as object).id, { waitForChildren: true });
+  const taskQueue = unique('remote');
+  await temporal.worker([remote], { taskQueue });
+  const units = await temporal.serve(spawner);
+  await units.define('Remote', { handler: remote.name, taskQueue });
+  const referenceId = unique('remote');
+  expect((await (await units.chain([{ handler: 'Remote', referenceId }])).result()).data).toBe('remote');
+  expect((await units.execute('Remote', 1, { referenceId })).duplicate).toBe(true);
+  expect((await units.execute(spawner, { referenceId })).status).toBe('succeeded');
+
+  const above = await units.executeAsync(remote, 1, { taskQueue });
+  const child = await units.get((await units.execute(spawner, { parent: above.id })).data as string);
+  expect(child).toMatchObject({ handler: remote.name, taskQueue, correlationId: above.correlationId });
+});
+
 describe('switches', () => {
   test.each([false, true])(
     'a pause set while workers are down keeps units waiting, idle and unspent (inline %s)',

@@ -1,4 +1,4 @@
-import { defineHandler, type ExecutionContext } from '../../client';
+import { defineHandler, type ExecutionContext, RetryAfterError } from '../../client';
 import {
   aborted,
   historyOf,
@@ -176,6 +176,19 @@ describe('hold', () => {
     expect(await handle.result()).toMatchObject({ data: 'second', attempts: 2 });
   });
 
+  test('keeps the wait that a running attempt asks for as it fails', async () => {
+    const { units, handle, calls } = await holdWhileRunning(() =>
+      Promise.reject(new RetryAfterError('Busy.', '1h')),
+    );
+    await units.release(handle.id);
+    await until(async () =>
+      (await historyOf(units, handle.id)).some(
+        (event) => Number(event.timerStartedEventAttributes?.startToFireTimeout?.seconds) > 3000,
+      ),
+    );
+    expect(calls).toEqual([1]);
+  });
+
   test('gives no attempt beyond the last', async () => {
     const { handle, calls } = await holdWhileRunning(() => Promise.reject(new Error('once')), 1);
     expect(await handle.result()).toMatchObject({
@@ -228,6 +241,22 @@ describe('cancel', () => {
         (event) => event.startChildWorkflowExecutionInitiatedEventAttributes,
       ),
     ).toBe(false);
+  });
+
+  test('with no worker up stops a retry that is already queued', async () => {
+    const { state, handler } = flaky({ initialInterval: '1s', backoffCoefficient: 1, maxAttempts: 50 });
+    const first = await temporal.worker([handler]);
+    const units = await temporal.client();
+    const handle = await units.executeAsync(handler);
+    await untilUnit(units, handle.id, { phase: 'retrying' });
+    await first.stop();
+    const due = Date.now() + 1200;
+    await units.cancel(handle.id);
+    await until(() => Date.now() > due);
+    const before = [...state.calls];
+    state.succeeds = true;
+    await temporal.worker([handler]);
+    expect([(await handle.result()).status, state.calls]).toEqual(['cancelled', before]);
   });
 
   test('in backoff keeps the attempts so far', async () => {

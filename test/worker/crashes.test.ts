@@ -42,11 +42,21 @@ test('a worker that is killed in the middle of handlers loses nothing, and repea
     chunkSize: 1,
     concurrency: 1,
   });
-  await until(() => messages.filter(({ item }) => item.endsWith('hang')).length === 4);
+  const [held, dropped] = [
+    await units.executeAsync('Report', 'held hang'),
+    await units.executeAsync('Report', 'dropped hang'),
+  ];
+  await until(() => messages.filter(({ item }) => item.endsWith('hang')).length === 6);
+  // Temporal times out no attempt of an activity that is paused.
+  for (const { id } of [held, dropped]) await units.hold(id);
   const next = await units.executeAsync('OneAtATime', 'next');
   await first.kill();
   await startProcess();
 
+  await units.release(held.id);
+  await units.cancel(dropped.id);
+  expect(await held.result()).toMatchObject({ status: 'succeeded', attempts: 2 });
+  expect(await dropped.result()).toMatchObject({ status: 'cancelled', attempts: 1 });
   expect(await plain.result()).toMatchObject({ data: 'plain hang', attempts: 2 });
   expect((await units.get(plain.id))!.attemptLog).toMatchObject([
     { error: { type: 'HeartbeatTimeout' } },

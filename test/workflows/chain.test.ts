@@ -160,7 +160,7 @@ test('a step whose compensation failed is named, and a rerun does not do it twic
 test('a cancellation cancels the running step and compensates the finished', async () => {
   const units = await serve();
   const handle = await units.chain([{ handler: a, compensate: undoA }, { handler: b, onHold: true }, c]);
-  await untilUnit(units, handle.id, { phase: 'waiting for step 2 (b)' });
+  await untilUnit(units, handle.id, { phase: 'waiting for the approval of step 2 (b)' });
   await units.cancel(handle.id);
   expect((await handle.result()).status).toBe('cancelled');
   expect(calls).toEqual(['a()', 'undoA(a)']);
@@ -227,4 +227,39 @@ test('large data passes through more steps than one history can hold, and is sti
   expect(calls).toEqual(['a()', 'undo 900000']);
   const together = await units.chain([[echo, echo], echo], { payload: 'x'.repeat(900_000) });
   expect((await together.result()).error!.message).toContain('1.5 MiB');
+});
+
+test('a release that comes before the approval is refused, not lost', async () => {
+  const units = await temporal.client();
+  const handle = await units.chain([{ handler: echo, onHold: true }]);
+  await expect(units.release(handle.id, { approved: true })).rejects.toThrow('awaits no approval now');
+});
+
+test('a rerun never takes a step for done that only an older success did', async () => {
+  const units = await serve();
+  const handle = await units.chain([a, b, c]);
+  await handle.result();
+  broken.add('b');
+  await (await units.rerun(handle.id)).result();
+  broken.clear();
+  calls = [];
+  await (await units.rerun(handle.id)).result();
+  expect(calls).toEqual(['b(a)', 'c(ab)']);
+});
+
+test('a cancelled chain that outgrows its history while it compensates still ends cancelled, and resumes', async () => {
+  const undo = defineHandler({ name: 'SlowUndo', delay: 1500, execute: () => void calls.push('undo') });
+  const done = defineHandler({ name: 'Done', execute: () => (calls.push('do'), 'x'.repeat(1_000_000)) });
+  const units = await temporal.serve(done, undo, a);
+  const step = { handler: done, payload: 1, compensate: undo };
+  const handle = await units.chain([step, step, step, { handler: a, payload: '', onHold: true }]);
+  await untilUnit(units, handle.id, { phase: expect.stringContaining('step 4') });
+  const { runId } = (await units.get(handle.id))!;
+  await units.cancel(handle.id);
+  expect((await handle.result()).status).toBe('cancelled');
+  expect((await units.get(handle.id))!.runId).not.toBe(runId);
+  expect(calls.splice(0)).toEqual(['do', 'do', 'do', 'undo', 'undo', 'undo']);
+  await units.rerun(handle.id);
+  await untilUnit(units, handle.id, { phase: expect.stringContaining('approval of step 4') });
+  expect(calls).toEqual(['do', 'do', 'do']);
 });

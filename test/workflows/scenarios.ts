@@ -187,6 +187,12 @@ export const scenarios: Record<string, (units: ExecutionClient) => Promise<unkno
       ['Echo', { delay: '4s' }] as [string, object],
     ];
     await units.execute(spawner, children, { waitForChildren: true });
+    const undoing = await units.chain([
+      { handler: large, compensate: echo },
+      ...[1, 2, 3].map(() => ({ handler: echo, compensate: echo })),
+      waits,
+    ]);
+    await cancelIn(units, undoing, 'step 5');
     await (await units.chain([large, echo, echo, echo, echo])).result();
     await (await units.batch(echo, { source, chunkSize: 1, payload: 500_000 })).result();
   },
