@@ -1,6 +1,8 @@
+const isolatedSuites = require('./test/support/isolated-suites');
+
 module.exports = {
   testMatch: ['<rootDir>/{test,examples}/**/*.test.ts'],
-  testPathIgnorePatterns: ['/node_modules/', '/fixtures/', '<rootDir>/test/full/'],
+  testPathIgnorePatterns: ['/node_modules/', '/fixtures/', '<rootDir>/test/full/', ...isolatedSuites],
   modulePathIgnorePatterns: ['/fixtures/'],
   transform: { '\\.tsx?$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2022' } }] },
   moduleNameMapper: {

@@ -28,6 +28,8 @@ export interface CallOptions {
 }
 
 const CALL_TIMEOUT = 10_000;
+/** A page of history may be many megabytes. An outage shows in the call before, which finds the run. */
+const HISTORY_CALL = { timeout: 60_000 };
 /** How long a call is repeated: while Temporal is away, and while it asks callers to slow down. */
 const PATIENCE = { outage: 4000, overload: 60_000 };
 
@@ -143,7 +145,11 @@ export class Gateway {
     do {
       const request = { namespace: this.namespace, execution: run, nextPageToken, maximumPageSize };
       const page = await unlessMissing(
-        this.call('read', ({ workflowService }) => workflowService.getWorkflowExecutionHistory(request)),
+        this.call(
+          'read',
+          ({ workflowService }) => workflowService.getWorkflowExecutionHistory(request),
+          HISTORY_CALL,
+        ),
       );
       if (!page) return undefined;
       events.push(...(page.history?.events ?? []));

@@ -100,7 +100,8 @@ class Figures {
     const { gateway } = this.client;
     const ran = allOf(query, `(${STATUS_QUERIES.succeeded}) OR (${STATUS_QUERIES.failed})`);
     const { rows } = await this.paced(() => rowPage(gateway, ran, MAX_PAGE_SIZE));
-    const records = await Promise.all(rows.map((row) => toRecord(row, gateway.converter)));
+    const latest = await this.paced(() => withoutReplaced(this.client, rows));
+    const records = await Promise.all(latest.map((row) => toRecord(row, gateway.converter)));
     for (const figures of this.handlers.values()) {
       const own = records.filter(
         ({ handler, name }) => handler === figures.handler && name.startsWith(namePrefix),

@@ -127,7 +127,12 @@ test('stats count by handler and status, also past one page, with percentiles', 
         counts: { succeeded: 5, held, active: 0 },
         durationMs: { samples: 5 },
       });
-      expect(refusals).toMatchObject({ handler: 'Refuse', total: 3, counts: { failed: 2, scheduled: 1 } });
+      expect(refusals).toMatchObject({
+        handler: 'Refuse',
+        total: 3,
+        counts: { failed: 2, scheduled: 1 },
+        durationMs: { samples: 2 },
+      });
       expect(echoes!.durationMs!.p50).toBeLessThanOrEqual(echoes!.durationMs!.max);
     });
   await expectStats(0);
