@@ -1,4 +1,4 @@
-import { closest } from 'fastest-levenshtein';
+import { closest, distance } from 'fastest-levenshtein';
 import { invalidOption, preview, ValidationError } from './errors';
 import { typeTag } from './objects';
 
@@ -8,9 +8,17 @@ export function rejectUnknownOptions(options: unknown, known: readonly string[],
   const unknown = Object.keys(options as object).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   throw new ValidationError('INVALID_OPTION', `${preview(unknown)} is not an option of ${owner}.`, {
-    hint: `Did you mean "${closest(unknown, known)}"?`,
+    hint: suggestOption(unknown, known),
     path: unknown,
   });
+}
+
+/** Names the nearest option to a misspelt one. A far one would mislead, so then it names them all. */
+export function suggestOption(unknown: string, known: readonly string[]): string {
+  if (known.length === 0) return 'It takes no options.';
+  const nearest = closest(unknown, known);
+  const isNear = distance(unknown.toLowerCase(), nearest.toLowerCase()) <= unknown.length / 2;
+  return isNear ? `Did you mean "${nearest}"?` : `The options are: ${known.join(', ')}.`;
 }
 
 export function checkInteger(value: unknown, path: string, min: number, max = Infinity): number {

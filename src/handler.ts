@@ -56,6 +56,9 @@ export interface Handler<Input = unknown, Data = unknown, Accepts = Input> exten
 export function defineHandler<Input = unknown, Returned = unknown, Accepts = Input>(
   definition: HandlerDefinition<Input, Returned, Accepts>,
 ): Handler<Input, DataReturned<Returned>, Accepts> {
+  if (typeof definition !== 'object') {
+    throw invalidOption('handler', 'one object, as in defineHandler({ name, execute })', definition);
+  }
   const handler = Object.freeze({ ...definition }) as Handler<Input, DataReturned<Returned>, Accepts>;
   describeHandler(handler);
   return handler;

@@ -1,7 +1,7 @@
 // The schemas in this folder check requests, type the routes and the browser's code, and fill the OpenAPI document.
 
-import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
+import { suggestOption } from '../../src/checks';
 
 /** An object that refuses a key it does not know, and names the nearest that it does. */
 export function closed<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
@@ -9,7 +9,7 @@ export function closed<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<S
     error(issue) {
       if (issue.code !== 'unrecognized_keys') return undefined;
       const key = issue.keys[0]?.slice(0, 60) ?? '';
-      return `${JSON.stringify(key)} is not known. Did you mean "${closest(key, Object.keys(shape))}"?`;
+      return `${JSON.stringify(key)} is not known. ${suggestOption(key, Object.keys(shape))}`;
     },
   });
 }

@@ -90,6 +90,15 @@ test('an unknown option is named with the nearest known one, at any level', () =
   );
 });
 
+test('an option that resembles none is answered with all of them, not with a guess', () => {
+  expect(() => toSpec('Work', 1, { jobId: 'x' } as object)).toThrow(/The options are: .*referenceId/);
+  expect(() => defineHandler({ name: 'Work', run: () => 1 } as never)).toThrow(/The options are: .*execute/);
+});
+
+test.each(['Work', () => 1])('defineHandler(%p) is shown the form to use', (definition) => {
+  expect(() => defineHandler(definition as never)).toThrow('defineHandler({ name, execute })');
+});
+
 test.each(['', '*', "it's", ' padded', 'execution-units:gate'])('%j is no name for a handler', (name) => {
   expect(() => defineHandler({ name, execute: () => 1 })).toThrow('"name" cannot be');
 });
