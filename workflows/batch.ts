@@ -84,8 +84,9 @@ export class Batch {
     if (run.isCancelled()) return { ...CANCELLED, data, resume };
     const counts = `${at.failed.length} of ${at.chunks} chunks failed, and ${at.itemsDone} of ${at.items} items are done.`;
     const cause = sourceEnding?.error ?? firstError;
+    const message = at.chunks === 0 && cause ? cause.message : `${counts} ${cause?.message ?? ''}`;
     return {
-      ...failed(sourceEnding?.error?.type ?? 'ChunksFailed', `${counts} ${cause?.message ?? ''}`),
+      ...failed(sourceEnding?.error?.type ?? 'ChunksFailed', message),
       data,
       resume,
     };

@@ -182,7 +182,7 @@ test('a defined batch runs by name, and without a source takes its input for the
   const each = defineBatch({ name: 'Each', handler: work, chunkSize: 2 });
   const units = await temporal.serve(work, each);
   expect((await units.execute('Each', [1, 2, 3])).data).toEqual({ items: 3, chunks: 2, failedChunks: 0 });
-  expect((await units.execute(each, 'none')).error!.message).toContain('array of items');
+  expect((await units.execute(each, 'none')).error!.message).toMatch(/^The input .* array of items/);
 });
 
 test('a batch goes on through more data than one history can hold', async () => {
