@@ -75,6 +75,8 @@ function tokenChecker(auth: JwtAuth, namespace: string): Authenticator['identify
   const keys = keySource(auth.jwksUrl);
   const rules = {
     algorithms: ALGORITHMS,
+    // Nothing here can revoke a token, so one that never expires would serve whoever finds it.
+    requiredClaims: ['exp'],
     audience: ifGiven(auth.audience, (text) => checkText(text, 'auth.audience')),
     issuer: ifGiven(auth.issuer, (text) => checkText(text, 'auth.issuer')),
   };
@@ -91,6 +93,7 @@ function tokenChecker(auth: JwtAuth, namespace: string): Authenticator['identify
 function whyRefused(error: unknown): string {
   if (error instanceof errors.JWTExpired) return 'The token has expired. Get a new one.';
   if (error instanceof errors.JWTClaimValidationFailed) {
+    if (error.reason === 'missing') return `The token needs an "${error.claim}" claim. Get one that has it.`;
     return `The token's "${error.claim}" claim is not accepted. Get a token meant for this dashboard.`;
   }
   return 'The token is malformed, or not signed by a trusted key. Get a new one.';

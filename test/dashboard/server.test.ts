@@ -89,7 +89,7 @@ describe('tokens', () => {
     expect([status, body.user?.role]).toEqual([role ? 200 : 403, role]);
   });
 
-  test('audience, issuer, subject and the kind of signature are checked', async () => {
+  test('audience, issuer, subject, expiry and the kind of signature are checked', async () => {
     const url = await start({ auth: { jwksUrl: issuer.jwksUrl, audience: 'ops', issuer: 'sso' } });
     const claims = { sub: 'operator', permissions: ['default:read'], aud: 'ops', iss: 'sso' };
     expect((await sessionOf(url, await issuer.sign(claims))).status).toBe(200);
@@ -97,6 +97,7 @@ describe('tokens', () => {
       await issuer.sign({ ...claims, aud: 'shop' }),
       await issuer.sign({ ...claims, iss: 'other' }),
       await issuer.sign({ ...claims, sub: undefined }),
+      await issuer.sign({ ...claims, exp: undefined }),
       await new SignJWT(claims).setProtectedHeader({ alg: 'HS256', kid: 'key-1' }).sign(new Uint8Array(32)),
       new UnsecuredJWT(claims).encode(),
       'not-a-token',
