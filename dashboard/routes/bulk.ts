@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { ExecutionClient } from '../../src/client-api';
 import { invalidOption } from '../../src/errors';
 import { chunked } from '../../src/objects';
-import type { UnitFilter } from '../../src/record';
+import type { UnitFilter, UnitRecord } from '../../src/record';
 import { isFinal, PENDING_STATUSES, type UnitStatus } from '../../src/status';
 import { toProblem } from '../http-error';
 import { type Call, route } from '../route';
@@ -32,7 +32,9 @@ export const bulkRoutes = [
     reply: BulkReport,
     handle(call) {
       const { filter, ifStatus = [filter?.status ?? ('failed' as const)].flat().filter(isFinal) } = call.body;
-      return actOnEach(call, ifStatus, async (id) => {
+      return actOnEach(call, ifStatus, async (id, listed) => {
+        // Its parent's rerun takes it along. On its own, a step could run twice or out of order.
+        if (listed.has(listed.get(id)?.parentId ?? '')) return false;
         await call.client.rerun(id, { ifStatus });
         return true;
       });
@@ -66,22 +68,23 @@ async function select(
   client: ExecutionClient,
   { ids, filter, cursor }: Selection,
   statuses: readonly UnitStatus[],
-): Promise<{ ids: string[]; cursor?: string }> {
+): Promise<{ ids: string[]; units?: UnitRecord[]; cursor?: string }> {
   if (ids && !filter) return { ids: [...new Set(ids)] };
   if (ids || !filter) throw invalidOption('filter', 'either "ids" or "filter"', filter);
   const status = narrow(statuses, filter);
   if (status.length === 0) return { ids: [] };
   const page = await client.listPage({ ...filter, status }, { size: BULK_SIZE, cursor });
-  return { ids: page.units.map((unit) => unit.id), cursor: page.cursor };
+  return { ids: page.units.map((unit) => unit.id), ...page };
 }
 
-/** `act` tells whether the unit was one to act on. */
+/** `act` tells whether the unit was one to act on. `listed` has the units that a filter found. */
 async function actOnEach(
   { client, body, note }: Call<never, unknown, Selection>,
   statuses: readonly UnitStatus[],
-  act: (id: string) => Promise<boolean>,
+  act: (id: string, listed: ReadonlyMap<string, UnitRecord>) => Promise<boolean>,
 ): Promise<z.infer<typeof BulkReport>> {
-  const { ids, cursor } = await select(client, body, statuses);
+  const { ids, units = [], cursor } = await select(client, body, statuses);
+  const listed = new Map(units.map((unit) => [unit.id, unit]));
   const unitIds: string[] = [];
   const failures: z.infer<typeof BulkReport>['failures'] = [];
   note({ filter: body.filter, unitIds });
@@ -89,7 +92,7 @@ async function actOnEach(
     const thrown = new Map<string, unknown>();
     await Promise.all(
       group.map((id) =>
-        act(id).then(
+        act(id, listed).then(
           (acted) => acted && unitIds.push(id),
           (error: unknown) => thrown.set(id, error),
         ),

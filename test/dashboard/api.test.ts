@@ -223,3 +223,17 @@ describe('the codec endpoint', () => {
     );
   });
 });
+
+test("a rerun by filter leaves a chain's step to the chain", async () => {
+  const correlationId = 'chain-and-step';
+  const chain = await scene.client.chain([{ handler: 'Echo', payload: 1 }], { correlationId });
+  await chain.result();
+  const filter = { correlationId, status: ['succeeded'] };
+  await indexed(filter, 2);
+  const rerun = jest.spyOn(scene.client, 'rerun');
+  expect((await scene.asAdmin('POST /api/bulk/rerun', { filter })).body).toMatchObject({
+    done: 1,
+    passed: 1,
+  });
+  expect(rerun.mock.calls.map(([id]) => id)).toEqual([chain.id]);
+});
