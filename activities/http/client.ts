@@ -89,11 +89,12 @@ async function perform(
 
 async function sendOnce(
   shared: HttpRequest,
-  { auth: ownAuth, as, schema }: RequestOptions,
+  call: RequestOptions,
   client: HttpClientOptions,
   exchange: Exchange,
 ): Promise<HttpResponse> {
   exchange.signal.throwIfAborted();
+  const { auth: ownAuth, as, schema } = call;
   const request = { ...shared, url: new URL(shared.url), headers: new Headers(shared.headers) };
   const source = ownAuth ?? client.auth;
   const auth = typeof source === 'function' ? await source() : source;
@@ -106,7 +107,7 @@ async function sendOnce(
     as,
     schema,
     exchange,
-    hide: (text) => hideCredentials(text, request, auth),
+    hide: (text) => hideCredentials(text, request, auth, call),
     inspect: (response) => client.afterResponse?.(response, request),
   });
 }

@@ -1,9 +1,13 @@
 import { checkText } from '../../src/checks';
 import { isPlainObject } from '../../src/objects';
 import { misuse } from './errors';
-import type { HttpAuth, HttpClientOptions, HttpRequest } from './options';
+import type { HttpAuth, HttpClientOptions, HttpRequest, RequestOptions } from './options';
+import { encode } from './url';
 
 const CREDENTIAL_NAME = /auth|key|token|secret|passw|cookie|signature|session/i;
+
+/** Narrower, since JSON is full of names such as "author" and "key", whose values a message should keep. */
+const CREDENTIAL_FIELD = /token|secret|passw|(api|access|private).?key/i;
 
 /** Hiding anything shorter would garble messages, and protect nothing. */
 const SHORTEST_SECRET = 4;
@@ -36,15 +40,34 @@ export function refuseUnboundCredentials({ baseUrl, auth, headers, query }: Http
 }
 
 /** Services quote a credential that they refuse. This takes the request's own out of such text. */
-export function hideCredentials(text: string, request: HttpRequest, auth: HttpAuth | undefined): string {
+export function hideCredentials(
+  text: string,
+  request: HttpRequest,
+  auth: HttpAuth | undefined,
+  { params = {}, json }: RequestOptions,
+): string {
   const form = request.headers.get('content-type')?.includes('urlencoded') ? String(request.body) : '';
-  const named = [...request.headers, ...request.url.searchParams, ...new URLSearchParams(form)]
+  const named = [
+    ...request.headers,
+    ...request.url.searchParams,
+    ...new URLSearchParams(form),
+    ...Object.entries(params),
+  ]
     .filter(([name]) => CREDENTIAL_NAME.test(name))
-    .map(([, value]) => value.replace(/^(Bearer|Basic|Token) /i, ''));
+    .map(([, value]) => String(value).replace(/^(Bearer|Basic|Token) /i, ''));
   const { header, ...given } = (auth ?? {}) as Record<string, string>;
-  return [...named, ...Object.values(given)]
+  return [...new Set([...named, ...Object.values(given), ...credentialsIn(json)])]
     .filter((secret) => secret.length >= SHORTEST_SECRET)
-    .flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret)])
+    .flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1), encode(secret)])
     .sort((a, b) => b.length - a.length)
     .reduce((hidden, secret) => hidden.replaceAll(secret, '[hidden]'), text);
+}
+
+function credentialsIn(json: unknown): string[] {
+  const found: string[] = [];
+  JSON.stringify(json, (name, value: unknown) => {
+    if (typeof value === 'string' && CREDENTIAL_FIELD.test(name)) found.push(value);
+    return value;
+  });
+  return found;
 }

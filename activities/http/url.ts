@@ -95,6 +95,6 @@ function toText(value: unknown, option: string): string {
 }
 
 /** `encodeURIComponent` throws on half a surrogate pair. */
-function encode(text: string): string {
+export function encode(text: string): string {
   return encodeURIComponent(text.replace(/\p{Cs}/gu, '\uFFFD'));
 }

@@ -309,3 +309,12 @@ describe('credentials', () => {
     expect(inspect([errors, logger.warn.mock.calls], { depth: 9 })).not.toMatch(/secret(-|\\?n?8)/);
   });
 });
+
+test('a credential in a path or in JSON is hidden where the reply repeats it', async () => {
+  server.otherwise(({ path, body }) => ({ status: 422, json: { path, body } }));
+  const json = { author: 'Contact 1', login: { password: 'in "the" body' } };
+  const { message } = await failure(client().post('/hooks/{token}', { params: { token: 'in/path' }, json }));
+  expect(message).toContain(
+    '{"path":"/hooks/[hidden]","body":{"author":"Contact 1","login":{"password":"[hidden]"}}}',
+  );
+});
