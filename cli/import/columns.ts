@@ -99,10 +99,12 @@ export class Columns {
       }
     }
 
-    const { map = [], referenceId } = this.options;
+    const { map = [], ignore = [], referenceId } = this.options;
     const reference = this.referencePath();
     const needsColumn = referenceId !== undefined && !(reference && columnOf.has(dotted(reference)));
-    const named = [...map.map(([column]) => column), ...(needsColumn ? [referenceId] : [])];
+    // Where unknown columns are kept, a misspelt --ignore would let its column through.
+    const unwanted = this.shape.rest ? ignore : [];
+    const named = [...map.map(([column]) => column), ...unwanted, ...(needsColumn ? [referenceId] : [])];
     const absent = named.find((column) => !names.some((name) => columnKey(name) === columnKey(column)));
     if (absent !== undefined)
       throw unreadable(`There is no column ${preview(absent)} in ${header}.`, columnList);

@@ -79,7 +79,9 @@ function byLayout(rows: readonly string[][]): Verdict {
     .map(({ length }) => length)
     .sort((a, b) => rowsOfWidth(b) - rowsOfWidth(a) || b - a);
   // A spreadsheet pads a title to the table's width, with empty cells.
-  const wide = filled.filter(({ length }) => length >= usual);
+  // Some exports end each row with a delimiter, but not the header.
+  const used = Math.max(0, ...filled.filter(({ length }) => length === usual).map(filledWidth));
+  const wide = filled.filter(({ length }) => length >= (usual > 2 && used === usual - 1 ? used : usual));
   const widest = Math.max(...wide.map(filledWidth));
   const header = wide.find((cells) => filledWidth(cells) > widest / 2);
   if (!header) return { index: 0, score: 0 };

@@ -13,6 +13,7 @@ export async function* tableRows(
   header: Header,
   notes: Notes,
 ): AsyncGenerator<RawRow> {
+  const headerKeys = new Set(header.names.filter(Boolean).map(nameKey));
   let row = 0;
   let possibleTotal: RawRow | undefined;
   for await (const record of records(text, header.delimiter)) {
@@ -29,6 +30,11 @@ export async function* tableRows(
       notes.add(
         'repeated header',
         `Row ${row} repeats the header, and is left out like any other that does.`,
+      );
+    } else if (reordersHeader(cells, headerKeys)) {
+      throw unreadable(
+        `Row ${row} repeats the header in another order, so the rows below it would fill the wrong fields.`,
+        'Import each part as a file of its own.',
       );
     } else if (looksLikeTotal(cells)) {
       possibleTotal = toRow(cells, row, header, notes);
@@ -59,6 +65,12 @@ async function* records(text: AsyncIterable<string>, delimiter: string): AsyncGe
 /** As where files were joined. In a table of one column, a value may simply equal its name. */
 function repeatsHeader(cells: readonly string[], { names }: Header): boolean {
   return names.length > 1 && names.every((name, index) => nameKey(name) === nameKey(cells[index] ?? ''));
+}
+
+function reordersHeader(cells: readonly string[], headerKeys: ReadonlySet<string>): boolean {
+  if (headerKeys.size < 2 || !cells.every((cell) => cell === '' || headerKeys.has(nameKey(cell))))
+    return false;
+  return new Set(cells.filter(Boolean).map(nameKey)).size === headerKeys.size;
 }
 
 /** A label such as "Total", and figures beside it. With a lenient schema it would pass for data. */

@@ -146,6 +146,11 @@ describe('a file is refused as a whole for', () => {
     ['a missing column', 'id,city\n1,x', /required field "name".*"id", "city".*--map/],
     ['a misspelt column', 'id,nmae\n1,x', /"nmae" matches no field, but is close to "name"/],
     ['two columns for one field', 'id,name,Name\n1,a,b', /"name" and "Name" both stand for "name"/],
+    [
+      'a second header in another order',
+      'id,name\n1,a\nName,Id\nb,2',
+      /Row 3 repeats the header in another order/,
+    ],
     ['a quote that is never closed', 'id,name\n1,a\n2,"b\n3,c\n', /Row 3, column 2: a quote is never closed/],
     ['quotes escaped by backslashes', 'id,name\n2,"a \\"b\\"c"', /Row 2, column 2: a quote is out of place/],
     [
@@ -210,4 +215,15 @@ test('with no schema, the header is found by its width and cells stay text', asy
     '[{"sku":"007","price":"1,5","__proto__":"x"},{"sku":"008","price":"2,5"}]',
   );
   expect(notes).toContain('No input schema is known, so every cell stays text.');
+});
+
+test('with no schema, a header is found above rows that end with a delimiter', async () => {
+  expect((await read('sku,price\nA,1,\nB,2,\n')).inputs).toEqual([
+    { sku: 'A', price: '1' },
+    { sku: 'B', price: '2' },
+  ]);
+});
+
+test('with no schema, a misspelt --ignore is refused', async () => {
+  await expect(read('sku,cost\nA,1\n', undefined, { ignore: ['cots'] })).rejects.toThrow('no column "cots"');
 });
