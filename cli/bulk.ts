@@ -50,6 +50,9 @@ export async function steer(
 ): Promise<void> {
   const { out } = session;
   const { taskQueue, ...filter } = unitFilter(flags, session);
+  // As from a script's unset variable. It would take every unit, which is what --all is there to say.
+  if (filter.namePrefix === '')
+    throw misuse('--name-prefix is empty.', 'Give the start of a name, or --all.');
   const hasFilter = flags.all ?? Object.keys(filter).length > 0;
   if (hasFilter === ids.length > 0) {
     const problem = hasFilter

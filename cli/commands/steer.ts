@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { preview } from '../../src/errors';
-import { FINAL_STATUSES, isFinal, PENDING_STATUSES } from '../../src/status';
+import type { ExecutionClient } from '../../src/client-api';
+import { ExecutionUnitsError, preview } from '../../src/errors';
+import { FINAL_STATUSES, isFinal, PENDING_STATUSES, type UnitStatus } from '../../src/status';
 import { instant, readJson } from '../arguments';
 import { addBulkFlags, type BulkFlags, steer } from '../bulk';
 import { misuse } from '../exit';
@@ -82,10 +83,25 @@ export function addCancel(program: Command): void {
           done: 'Cancelled',
           status: PENDING_STATUSES,
           exempt: ({ status }) => (isFinal(status) ? `Its status is already ${status}.` : undefined),
-          apply: (client, id) => client.cancel(id),
+          apply: cancelIfStill,
         }),
       ),
     );
+}
+
+/** The index lags and a confirmation takes time: a unit released since must not be cancelled as a held one. */
+async function cancelIfStill(
+  client: ExecutionClient,
+  id: string,
+  listedAs?: readonly UnitStatus[],
+): Promise<void> {
+  const unit = listedAs && (await client.get(id));
+  if (unit && !listedAs.includes(unit.status)) {
+    throw new ExecutionUnitsError('CONFLICT', `Its status is now ${unit.status}.`, {
+      hint: 'Name its id to cancel it anyway.',
+    });
+  }
+  await client.cancel(id);
 }
 
 export function addRerun(program: Command): void {
