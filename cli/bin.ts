@@ -7,6 +7,8 @@ async function main(): Promise<void> {
     if (error.code === 'EPIPE') process.exit();
     throw error;
   });
+  // Notes that nobody reads any more are no reason to stop an import or a worker halfway.
+  process.stderr.on('error', () => undefined);
   await runProgram(process.argv.slice(2));
   await Promise.all([process.stdout, process.stderr].map(flushed));
   // A handlers file may have opened pools or timers that nobody closes.

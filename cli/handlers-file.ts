@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { closest } from 'fastest-levenshtein';
+import type { Records } from '../records';
 import { preview } from '../src/errors';
 import { describeHandler, type ExecutionHandler, isHandler } from '../src/handler';
 import { isPlainObject } from '../src/objects';
@@ -14,13 +15,40 @@ export type Runnable = ExecutionHandler | Process;
 const EXPORT_HINT =
   'Export what defineHandler, defineChain or defineBatch gives, or an instance of a handler class, singly or in arrays.';
 
-/** Loads a TypeScript or JavaScript file, CommonJS or ESM, and gives the handlers, chains and batches it exports. */
-export async function loadHandlers(file: string): Promise<Runnable[]> {
+/** Database pools and clients, ours among them, have an `execute` method too, and two or more of these. */
+const CLIENT_METHODS = [
+  'query',
+  'select',
+  'prepare',
+  'transaction',
+  'commit',
+  'close',
+  'end',
+  'executeAsync',
+];
+
+/** Loads a TypeScript or JavaScript file, CommonJS or ESM, and gives what it exports. */
+export async function loadExports(file: string): Promise<unknown[]> {
   const path = resolve(file);
   await readFile(path).catch((error: unknown) => {
     throw cannotRead(file, error);
   });
-  const exported = exportsOf(await importFile(path, file));
+  return exportsOf(await importFile(path, file));
+}
+
+export async function loadHandlers(file: string): Promise<Runnable[]> {
+  return handlersAmong(await loadExports(file), file);
+}
+
+/** What `createRecords` gave. It is told by its shape, as the file may use another copy of the package. */
+export function recordsAmong(exported: readonly unknown[]): Pick<Records<unknown>, 'admin'> | undefined {
+  return exported.find(
+    (value): value is Records<unknown> => isPlainObject(value) && 'admin' in value && 'unitOfWork' in value,
+  );
+}
+
+/** The handlers, chains and batches. */
+export function handlersAmong(exported: readonly unknown[], file: string): Runnable[] {
   const found = [...new Set(exported.filter(isRunnable))];
   if (found.length > 0) return found;
   const type = exported.find((value) => typeof value === 'function' && isHandler(value.prototype));
@@ -55,7 +83,12 @@ function exportsOf(module: unknown): unknown[] {
 function isRunnable(value: unknown): value is Runnable {
   const template = carriedTemplate(value);
   if (template) return template.plan !== undefined && template.id === undefined;
-  return isHandler(value);
+  return isHandler(value) && !isClient(value);
+}
+
+function isClient(value: object): boolean {
+  const has = (member: string, type: string): boolean => typeof Reflect.get(value, member) === type;
+  return !has('name', 'string') && CLIENT_METHODS.filter((method) => has(method, 'function')).length >= 2;
 }
 
 export function nameOf(runnable: Runnable): string {

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
-import type { JwtAuth } from '../../dashboard';
+import type { JwtAuth, StartOptions } from '../../dashboard';
 import { pick } from '../../src/objects';
 import { port } from '../arguments';
 import { misuse } from '../exit';
+import { loadExports, recordsAmong } from '../handlers-file';
 import { addLogFlags, createLogger, type LogFlags } from '../logger';
 import { action } from '../session';
 import { stopRequest } from '../signals';
@@ -11,6 +12,7 @@ interface DashboardFlags extends LogFlags, Partial<JwtAuth> {
   port?: number;
   host?: string;
   temporalUiUrl?: string;
+  records?: string;
 }
 
 export function addDashboard(program: Command): void {
@@ -24,9 +26,11 @@ export function addDashboard(program: Command): void {
     .addOption(fromEnvironment('--audience <text>', `what a token's "aud" must hold`, 'JWT_AUDIENCE'))
     .addOption(fromEnvironment('--issuer <text>', `what a token's "iss" must be`, 'JWT_ISSUER'))
     .option('--temporal-ui-url <url>', "where Temporal's Web UI is, for links to it")
+    .option('--records <file>', 'add the pages for the records that this file exports')
     .action(
       action(async (session, flags: DashboardFlags) => {
         const auth = authOf(flags);
+        const records = flags.records === undefined ? undefined : await loadRecords(flags.records);
         const stopRequested = stopRequest(session.out);
         const { startDashboard } = await import('../../dashboard/index.js');
         const dashboard = await startDashboard({
@@ -34,6 +38,7 @@ export function addDashboard(program: Command): void {
           client: await session.connect(),
           logger: await createLogger(session.out, flags),
           auth,
+          records,
         });
         session.defer(() => dashboard.stop());
         const access = auth ? 'It asks for a token.' : 'Anyone on this machine can use it as an Admin.';
@@ -43,6 +48,12 @@ export function addDashboard(program: Command): void {
         await stopRequested;
       }),
     );
+}
+
+async function loadRecords(file: string): Promise<StartOptions['records']> {
+  const records = recordsAmong(await loadExports(file));
+  if (records) return records;
+  throw misuse(`"${file}" exports no records.`, 'Export what createRecords gives.');
 }
 
 function authOf({ jwksUrl, audience, issuer }: Partial<JwtAuth>): JwtAuth | undefined {

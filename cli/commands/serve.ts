@@ -3,7 +3,7 @@ import { compact, pick } from '../../src/objects';
 import type { ExecutionWorker, WorkerOptions } from '../../worker';
 import { duration, port, wholeNumber } from '../arguments';
 import { misuse } from '../exit';
-import { loadHandlers, nameOf } from '../handlers-file';
+import { handlersAmong, loadExports, loadHandlers, nameOf, recordsAmong } from '../handlers-file';
 import { addLogFlags, createLogger, type LogFlags } from '../logger';
 import { action, type Session } from '../session';
 import { stopRequest } from '../signals';
@@ -102,7 +102,8 @@ export function addDev(program: Command): void {
           throw misuse(problem, 'Give --port, or use "execution-units worker" with another server.');
         }
         const stopRequested = stopRequest(out);
-        const handlers = await loadHandlers(file);
+        const exported = await loadExports(file);
+        const handlers = handlersAmong(exported, file);
         const logger = await createLogger(out, flags);
 
         const { startLocalServer } = await import('../../worker/index.js');
@@ -116,6 +117,7 @@ export function addDev(program: Command): void {
           client: worker.client,
           port: flags.dashboardPort ?? portBeside(flags.port),
           temporalUiUrl: uiUrl,
+          records: recordsAmong(exported),
           logger,
         });
         session.defer(() => dashboard.stop());

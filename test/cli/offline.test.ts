@@ -49,6 +49,8 @@ test.each([
   [['cleanup', '--older-than', '30'], /a duration with its unit/],
   [['rerun'], /Nothing says which units to rerun/],
   [['cancel', 'a', '--handler', 'Echo'], /Both ids and a filter/],
+  [['cancel', '--name-prefix', '', '--yes'], /--name-prefix is empty/],
+  [['dashboard', '--records', HANDLERS], /exports no records/],
   [['reschedule', 'an-id'], /"an-id", is not a time/],
   [['dashboard', '--audience', 'x'], /--jwks-url/],
   [['\x1b[2J'], /unknown command '\\u001b\[2J'/],
@@ -91,6 +93,17 @@ describe('a handlers file', () => {
   });
 });
 
+test('a pool in a handlers file is not taken for a handler', async () => {
+  const source = `class Pool { execute() {} query() {} end() {} }
+    export const pool = new Pool();
+    export const named = Object.assign(new Pool(), { name: 'Report' });`;
+  const args = ['submit', 'Pool', '--handlers', cli.write('pool.ts', source), '--dry-run', '--file', '-'];
+  expect(await cli.start(args, '{}').ended).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/no handler "Pool"[^]*Did you mean "Report"/),
+  });
+});
+
 describe('submit --dry-run', () => {
   const file =
     'Invoice ID;Customer;Amount;Quantity;Due;Paid\n007;Süd;1,5;2;31.01.2030;ja\n008;Nord;lots;2;31.01.2030;ja\n';
@@ -121,6 +134,13 @@ describe('submit --dry-run', () => {
       { note: expect.stringContaining('Windows-1252') },
       { error: { code: 'INVALID_VALUE', message: expect.any(String), hint: expect.any(String) } },
     ]);
+  });
+
+  test('goes on when nobody reads its notes', async () => {
+    const args = ['submit', 'Echo', '--handlers', HANDLERS, '--dry-run', '--file', '-'];
+    const { child, ended } = cli.start(args, 'text\nfirst\n');
+    child.stderr.destroy();
+    expect(await ended).toMatchObject({ code: 0, stdout: '{"text":"first"}\n' });
   });
 
   test('ends quietly when its reader does', async () => {

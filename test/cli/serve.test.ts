@@ -79,6 +79,17 @@ test('dev serves units, the dashboard and the Web UI, and leaves nothing behind'
   });
 });
 
+test.each([
+  ['dev', []],
+  ['dashboard', ['--records']],
+])('%s shows the records that a file exports', async (command, flags) => {
+  const served = await cli.serve(command, ...flags, join(__dirname, 'fixtures/records.ts'), '--port', '0');
+  const answer = await fetch(`${served.ready.dashboardUrl ?? served.ready.url}/api/records/tables`);
+  expect(await answer.json()).toMatchObject({ tables: [{ name: 'accounts' }] });
+  served.child.kill('SIGTERM');
+  expect((await served.ended).code).toBe(0);
+});
+
 test('the dashboard takes only tokens for its audience', async () => {
   const { publicKey, privateKey } = await generateKeyPair('ES256');
   const jwks = cli.write('jwks.json', JSON.stringify({ keys: [await exportJWK(publicKey)] }));
