@@ -19,7 +19,7 @@ const HEARTBEAT_INTERVAL = 1000;
 export class Supervisor {
   stopReason: StopReason | undefined;
   private readonly stop = new AbortController();
-  private readonly timer: NodeJS.Timeout | undefined;
+  private readonly timer: NodeJS.Timeout;
   private readonly onEviction = (): void => this.abort('evicted');
 
   constructor(
@@ -28,8 +28,9 @@ export class Supervisor {
     private readonly journal: () => Journal,
   ) {
     const { isLocal, heartbeatTimeoutMs = Infinity } = activity.info;
-    if (!isLocal)
-      this.timer = setInterval(() => this.beat(), Math.min(HEARTBEAT_INTERVAL, heartbeatTimeoutMs / 4));
+    this.timer = isLocal
+      ? setInterval(() => void Promise.allSettled([this.lookForCancellation()]), HEARTBEAT_INTERVAL)
+      : setInterval(() => this.beat(), Math.min(HEARTBEAT_INTERVAL, heartbeatTimeoutMs / 4));
     activity.cancellationSignal.addEventListener('abort', () => this.onCancellation());
     host.evicted.addEventListener('abort', this.onEviction);
     if (activity.cancellationSignal.aborted) this.onCancellation();
@@ -41,7 +42,7 @@ export class Supervisor {
   }
 
   /** A hold pauses the activity, which the SDK reports as a cancellation, but the attempt may finish. */
-  isPaused(): boolean {
+  private isPaused(): boolean {
     return this.activity.cancellationDetails?.paused === true;
   }
 
@@ -78,6 +79,14 @@ export class Supervisor {
       gateway.call('write', ({ workflowService }) => workflowService.recordActivityTaskHeartbeat(request)),
     );
     if (!reply || reply.cancelRequested) this.abort(reply ? 'cancelled' : 'lost');
+  }
+
+  /** The workflow of an inline attempt hears of a cancellation only when its task ends, after up to 8 s. */
+  private async lookForCancellation(): Promise<void> {
+    const { workflowExecution = { workflowId: '' } } = this.activity.info;
+    const description = await this.host.internals.gateway.describe(workflowExecution);
+    if (!description || description.workflowExecutionInfo?.closeTime) this.abort('lost');
+    else if (description.workflowExtendedInfo?.cancelRequested) this.abort('cancelled');
   }
 
   private abort(reason: StopReason): void {

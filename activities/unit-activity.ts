@@ -194,11 +194,16 @@ class ActivityAttempt {
 
   private cancellation(supervisor: Supervisor): Error {
     const error = { type: 'Cancelled', message: (supervisor.signal.reason as Error).message };
-    const details: AttemptFailure = { attempts: this.recorder.attempt, journal: this.journal(error) };
+    const details: AttemptFailure = {
+      attempts: this.recorder.attempt,
+      journal: this.journal(error),
+      cancelled: true,
+    };
     recordAttempt(this.activity, 'cancelled', this.recorder.elapsed);
-    // The SDK would take a cancellation of a paused activity for the pause, and drop the details.
-    if (supervisor.isPaused()) return ApplicationFailure.nonRetryable(error.message, error.type, details);
-    return new CancelledFailure(error.message, [details]);
+    // The SDK drops the details of a cancellation that it has not heard of itself.
+    const { cancelRequested, paused } = this.activity.cancellationDetails ?? {};
+    if (cancelRequested && !paused) return new CancelledFailure(error.message, [details]);
+    return ApplicationFailure.nonRetryable(error.message, error.type, details);
   }
 
   private logger(): Logger {

@@ -16,7 +16,7 @@ import { getDetails, getLogs } from './details';
 import { execute, executeAll, submitAll } from './execute';
 import { define, handlersApi } from './handlers';
 import { type ClientInternals, INTERNALS } from './internals';
-import { count, findFamily, list, listPage, progressOf } from './listing';
+import { count, findFamily, findRelated, list, listPage, progressOf } from './listing';
 import { awaitResult, checkWait, WAIT_OPTIONS } from './outcome';
 import { rerun } from './rerun';
 import { schedulesApi } from './schedules';
@@ -24,7 +24,7 @@ import { settingsApi } from './settings';
 import { stats } from './stats';
 import { cancel, hold, release, reschedule } from './steering';
 import { inBackground, submit } from './submit';
-import { findUnit, requireUnit } from './summary';
+import { requireUnit } from './summary';
 
 /** Puts the public face on a client's parts. Every call reports misuse by rejecting, never by throwing. */
 export function createClient(client: ClientInternals, close: () => Promise<void>): ExecutionClient {
@@ -62,7 +62,7 @@ export function createClient(client: ClientInternals, close: () => Promise<void>
       );
     },
     findByCorrelationId: (correlationId) => findFamily(client, 'correlationId', correlationId),
-    getRelatedUnits: async (unit) => findFamily(client, 'correlationId', await correlationOf(client, unit)),
+    getRelatedUnits: (unit) => findRelated(client, unit),
     getChildUnits: (id) => findFamily(client, 'parentId', id),
     list: (filter) => list(client, filter),
     listPage: (filter, page) => listPage(client, filter, page),
@@ -93,15 +93,4 @@ function batchSpec(handler: Target, options: BatchOptions & UnitOptions): UnitSp
   const taskQueue = unitOptions.taskQueue ?? plan.chunk.defaults?.taskQueue;
   const name = cutText(`batch:${plan.chunk.handler}`, MAX_ID_LENGTH);
   return toSpec(defineProcess(name, plan), undefined, { ...unitOptions, taskQueue });
-}
-
-/** Text is a correlation id, unless it is the id of a unit. */
-async function correlationOf(
-  client: ClientInternals,
-  unit: string | { readonly correlationId: string },
-): Promise<string> {
-  if (typeof unit === 'string') return (await findUnit(client, unit))?.record.correlationId || unit;
-  const { id, correlationId } = unit as { id?: string; correlationId: string };
-  // A built unit's own may have been provisional.
-  return client.recent.get(id ?? '')?.correlationId ?? correlationId;
 }

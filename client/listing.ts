@@ -109,6 +109,18 @@ export async function findFamily(
   return [...family.values()].reverse().sort((a, b) => a.createdAt.getTime() - b.createdAt.getTime());
 }
 
+/** Text is a correlation id or, where no unit has that, the id of a unit. */
+export async function findRelated(
+  client: ClientInternals,
+  unit: string | { readonly id?: string; readonly correlationId: string },
+): Promise<UnitRecord[]> {
+  // A built unit's own correlation id may have been provisional.
+  const given = typeof unit === 'string' ? unit : (client.recent.get(unit.id ?? '') ?? unit).correlationId;
+  const family = await findFamily(client, 'correlationId', given);
+  const correlationId = family.length === 0 && (await findUnit(client, given))?.record.correlationId;
+  return correlationId ? findFamily(client, 'correlationId', correlationId) : family;
+}
+
 export function progressOf(units: readonly UnitRecord[]): Progress {
   const having = (status: UnitStatus): number => units.filter((unit) => unit.status === status).length;
   const total = units.length;

@@ -73,6 +73,8 @@ export type AttemptReport = (Completion | Directive) & Tally;
 export interface AttemptFailure extends Tally {
   /** For an inline attempt that may be retried: the wait before the next. */
   retryIn?: number;
+  /** The worker saw the unit's cancellation, perhaps before the workflow has. */
+  cancelled?: boolean;
 }
 
 /** The activity that a paused unit waits on, on a task queue that is polled only after a resume. */

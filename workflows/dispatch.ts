@@ -53,7 +53,9 @@ async function dispatchInline(run: UnitRun, job: Job, call: AttemptCall): Promis
   );
   await condition(() => task.isDone() || run.isCancelled());
   const settled = await task.cancel();
-  return settled.status === 'fulfilled' ? settled.value : readFailure(job, settled.reason, job.attempts + 1);
+  if (settled.status === 'fulfilled') return settled.value;
+  if (detailsOf(settled.reason)?.cancelled) await condition(() => run.isCancelled());
+  return readFailure(job, settled.reason, job.attempts + 1);
 }
 
 async function dispatchQueued(run: UnitRun, job: Job, call: AttemptCall): Promise<AttemptReport | Setback> {
@@ -141,7 +143,7 @@ function detailsOf(thrown: unknown): AttemptFailure | undefined {
 function readFailure(job: Job, thrown: unknown, lastAllowed: number): Setback {
   const details = detailsOf(thrown);
   if (details) {
-    const { retryIn, ...tally } = details;
+    const { retryIn, cancelled, ...tally } = details;
     return retryIn === undefined
       ? { kind: 'failed', ...tally }
       : { kind: 'interrupted', ...tally, retryAt: Date.now() + retryIn };

@@ -243,6 +243,26 @@ describe('cancel', () => {
     ).toBe(false);
   });
 
+  test('reaches an inline attempt within the workflow task that runs it', async () => {
+    let isRunning = false;
+    const handler = defineHandler({
+      name: 'Waits',
+      inline: true,
+      retry: { maxAttempts: 1 },
+      execute: (ctx) => ((isRunning = true), aborted(ctx.signal)),
+    });
+    const units = await temporal.serve(handler);
+    const handle = await units.executeAsync(handler);
+    await until(() => isRunning);
+    await units.cancel(handle.id);
+    expect(await handle.result()).toMatchObject({ status: 'cancelled', attempts: 1 });
+    const events = await historyOf(units, handle.id);
+    const reported = events.findIndex((event) => event.markerRecordedEventAttributes);
+    expect(
+      events.slice(0, reported).filter((event) => event.workflowTaskCompletedEventAttributes),
+    ).toHaveLength(1);
+  });
+
   test('with no worker up stops a retry that is already queued', async () => {
     const { state, handler } = flaky({ initialInterval: '1s', backoffCoefficient: 1, maxAttempts: 50 });
     const first = await temporal.worker([handler]);
