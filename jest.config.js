@@ -13,5 +13,7 @@ module.exports = {
   },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
+  // Most suites spend half their time waiting for the server.
+  maxWorkers: 3,
   testTimeout: 120_000,
 };

@@ -58,7 +58,7 @@ export function parseInstant(value: unknown, path: string): Date {
   if (!(date.getTime() >= 0 && date.getTime() <= Date.now() + MAX_DURATION)) {
     throw invalidOption(
       path,
-      `a Date, or ISO text with a zone such as '2030-01-31T09:00:00Z', from 1970 to 100 years ahead`,
+      `a Date, its milliseconds, or ISO text with a zone such as '2030-01-31T09:00:00Z', from 1970 to 100 years ahead`,
       value,
     );
   }
@@ -67,7 +67,8 @@ export function parseInstant(value: unknown, path: string): Date {
 
 /** NaN for what is no `Instant`. */
 export function instantToMilliseconds(value: unknown): number {
-  if (typeof value === 'number') return value;
+  // A small number was meant as a duration or as seconds, and would silently be a time long past.
+  if (typeof value === 'number') return value > 0 && value < 1e11 ? NaN : value;
   if (typeTag(value) === 'Date') return (value as Date).getTime();
   const day = typeof value === 'string' ? ISO_INSTANT.exec(value)?.[1] : undefined;
   // Date.parse reads 30 February as a day in March.

@@ -60,7 +60,16 @@ test('any text gives a duration within bounds, or a clear error', () => {
 
 test('an instant needs a zone, and a day that exists', () => {
   expect(parseInstant('2030-01-31T10:00+01:00', 'when')).toEqual(new Date('2030-01-31T09:00:00Z'));
-  for (const given of ['2030-01-31T10:00', '2030-02-30', '01/02/2030', new Date(NaN), '9999-01-01', true]) {
+  for (const given of [
+    '2030-01-31T10:00',
+    '2030-02-30',
+    '01/02/2030',
+    new Date(NaN),
+    '9999-01-01',
+    true,
+    60_000,
+    1_900_000_000,
+  ]) {
     expect(() => parseInstant(given, 'when')).toThrow('"when" cannot be');
   }
 });
