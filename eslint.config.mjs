@@ -57,6 +57,18 @@ export default defineConfig(
   },
   folderRules,
   {
+    files: ['workflows/**', 'src/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: ':matches(Program, ExportNamedDeclaration) > VariableDeclaration[kind!="const"]',
+          message: 'All the workflows of a worker share these modules, so they may keep no state.',
+        },
+      ],
+    },
+  },
+  {
     // Tests go without annotations, and pass wrong values on purpose.
     files: ['test/**', '**/*.test.ts'],
     rules: Object.fromEntries(

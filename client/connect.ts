@@ -1,6 +1,6 @@
 import { Connection, type ConnectionLike, type ConnectionOptions } from '@temporalio/client';
 import { loadClientConnectConfig } from '@temporalio/envconfig';
-import { type Logger, pino } from 'pino';
+import type { Logger, pino } from 'pino';
 import { checkBoolean, checkText, ifGiven, rejectUnknownOptions } from '../src/checks';
 import type { ExecutionClient } from '../src/client-api';
 import { ExecutionUnitsError, invalidOption } from '../src/errors';
@@ -75,7 +75,7 @@ export async function openClient(options: ConnectOptions, stores?: Stores): Prom
   const namespace = checkText(options.namespace ?? profile.namespace ?? 'default', 'namespace');
   const tracing = checkBoolean(options.tracing ?? false, 'tracing') ? loadTracing() : undefined;
   const codec = encryptionCodec(options.encryption);
-  const logger = ifGiven(options.logger, checkLogger) ?? pino();
+  const logger = ifGiven(options.logger, checkLogger) ?? defaultLogger();
   const given = ifGiven(options.connection, checkConnection);
   const endpoint = given ? undefined : endpointOf(options, profile.connectionOptions);
   const connection = given ?? lazyConnection(endpoint);
@@ -108,6 +108,11 @@ export async function openClient(options: ConnectOptions, stores?: Stores): Prom
     recent: new RecentUnits(),
   };
   return { internals, endpoint, close };
+}
+
+function defaultLogger(): Logger {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a host with its own logger need not load it
+  return (require('pino') as typeof pino)();
 }
 
 function loadProfile(): ReturnType<typeof loadClientConnectConfig> {

@@ -28,6 +28,8 @@ async function loadBundle(encrypted: boolean, logger: Logger): Promise<string> {
   if (cached) return cached;
   const { code } = await bundleWorkflowCode({
     workflowsPath: WORKFLOWS,
+    // Otherwise every unit evaluates all the modules anew. So none of them may keep state: ESLint sees to that.
+    preloadModules: [require.resolve('../workflows/prelude'), WORKFLOWS],
     failureConverterPath: encrypted ? FAILURE_CONVERTER : undefined,
     logger: new DefaultLogger('ERROR'),
   });
@@ -37,7 +39,7 @@ async function loadBundle(encrypted: boolean, logger: Logger): Promise<string> {
   return code;
 }
 
-/** Of the SDK's version and all the code that can end up in the bundle. */
+/** Of the SDK's version, the options in this file, and all the code that can end up in the bundle. */
 async function fingerprint(encrypted: boolean): Promise<string> {
   const hash = createHash('sha256').update(String(encrypted));
   const manifests = ['@temporalio/worker', '@temporalio/workflow'].map((name) =>
@@ -50,7 +52,9 @@ async function fingerprint(encrypted: boolean): Promise<string> {
     ),
   );
   const sources = listed.flat().filter((path) => /(?<!\.d)\.[jt]s$/.test(path));
-  for (const content of await Promise.all([...manifests, ...sources].map((path) => readFile(path))))
+  for (const content of await Promise.all(
+    [__filename, ...manifests, ...sources].map((path) => readFile(path)),
+  ))
     hash.update(content);
   return hash.digest('hex').slice(0, 32);
 }

@@ -33,9 +33,6 @@ const TIMEOUT_GRACE = 2000;
 /** Each inline attempt adds to the history, so a long series goes on as an ordinary activity. */
 const MAX_INLINE_ATTEMPTS = 10;
 
-/** A unit that waited longer for a worker has met a backlog, which an eager activity would jump. */
-const PROMPT_START = 1000;
-
 export async function dispatch(run: UnitRun, job: Job, call: AttemptCall): Promise<AttemptReport | Setback> {
   const isInline =
     call.role === 'plan' ||
@@ -62,7 +59,6 @@ async function dispatchQueued(run: UnitRun, job: Job, call: AttemptCall): Promis
   const options = effectiveOptions(job.unit);
   const policy = retryPolicy(options.retry);
   const priorityKey = priorityBand(options.priority);
-  const isPrompt = call.role === 'source' || Date.now() - run.dueAt < PROMPT_START;
   const { reschedules } = run;
   const activityId = `${workflowInfo().historyLength}-${run.steerings}`;
   const task = new Task(() =>
@@ -78,7 +74,8 @@ async function dispatchQueued(run: UnitRun, job: Job, call: AttemptCall): Promis
       },
       taskQueue: job.taskQueue,
       priority: { priorityKey },
-      allowEagerDispatch: isPrompt && priorityKey <= priorityBand() && job.unknownSince === undefined,
+      // An eager activity skips the queue, so a low priority must not be one; nor a unit that seeks another worker.
+      allowEagerDispatch: priorityKey <= priorityBand() && job.unknownSince === undefined,
       cancellationType: 'WAIT_CANCELLATION_COMPLETED',
     }),
   );

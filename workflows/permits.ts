@@ -16,8 +16,6 @@ import type { Job } from './state';
 /** How long a unit stays away from a gate whose queue is full, give or take a half. */
 const FULL_GATE_WAIT = 60_000;
 
-let lastTicket = 0;
-
 /** A unit's side of the gates that keep its handler's limits. */
 export class PermitHolder {
   private permits: Permits = {};
@@ -38,7 +36,7 @@ export class PermitHolder {
   /** Queues for a permit. It may come back without one, as when the unit is held or cancelled. */
   async acquire(gate: Gate): Promise<void> {
     const { run } = this;
-    const ticket = (lastTicket = Math.max(lastTicket + 1, Date.now()));
+    const ticket = (run.lastTicket = Math.max(run.lastTicket + 1, Date.now()));
     let answer: GateAnswer | undefined;
     setHandler(defineSignal<[GateAnswer]>(SIGNALS.permit), (received) => {
       if (received.ticket === ticket) answer = received;

@@ -25,6 +25,7 @@ export class UnitRun {
   /** Grows with each hold, release, reschedule and cancellation. */
   steerings = 0;
   reschedules = 0;
+  lastTicket = 0;
   /** Children whose start Temporal has not yet confirmed. */
   starting = 0;
   /** Releases that came before a running chain was ready to take them, as after a checkpoint. */
