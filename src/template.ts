@@ -64,7 +64,7 @@ function templateOf(target: unknown): UnitTemplate {
 
 function checkParent(parent: NonNullable<UnitOptions['parent']>): { id: string; correlationId?: string } {
   if (typeof parent !== 'object') return { id: checkLength(parent, 'parent', MAX_PARENT_ID_LENGTH) };
-  const { id, correlationId } = (parent as Partial<typeof parent> | null) ?? {};
+  const { id, correlationId } = parent ?? {};
   return {
     id: checkLength(id, 'parent.id', MAX_PARENT_ID_LENGTH),
     // A built parent that still awaits its own lookup has only a provisional correlation id.

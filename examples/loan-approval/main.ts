@@ -5,7 +5,12 @@ import type { ExecutionClient } from 'execution-units';
 import { runExample } from '../run-example';
 import { fundsLeft, handlers, loanApproval } from './loan';
 
-async function apply(units: ExecutionClient, loanId: string, amount: number, approved: boolean): Promise<void> {
+async function apply(
+  units: ExecutionClient,
+  loanId: string,
+  amount: number,
+  approved: boolean,
+): Promise<void> {
   const loan = await units.executeAsync(loanApproval, { loanId, amount, income: 40_000 });
 
   // A reviewer's inbox is a query like this one.

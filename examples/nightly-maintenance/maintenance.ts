@@ -1,4 +1,10 @@
-import { type Chunk, defineBatch, defineHandler, type ExecutionContext, type PageRequest } from 'execution-units';
+import {
+  type Chunk,
+  defineBatch,
+  defineHandler,
+  type ExecutionContext,
+  type PageRequest,
+} from 'execution-units';
 
 /** A stand-in for a table, in the order of its key. */
 export const tickets = Array.from({ length: 1000 }, (_, id) => ({ id, idleDays: id % 100, open: true }));
@@ -6,8 +12,12 @@ export const tickets = Array.from({ length: 1000 }, (_, id) => ({ id, idleDays: 
 /** Pages by key, not by offset, since the batch changes which rows match. */
 export const staleTickets = defineHandler({
   name: 'StaleTickets',
-  execute({ input: { cursor = -1, limit, payload } }: ExecutionContext<PageRequest<number, { idleDays: number }>>) {
-    const stale = tickets.filter(({ id, open, idleDays }) => id > cursor && open && idleDays >= payload.idleDays);
+  execute({
+    input: { cursor = -1, limit, payload },
+  }: ExecutionContext<PageRequest<number, { idleDays: number }>>) {
+    const stale = tickets.filter(
+      ({ id, open, idleDays }) => id > cursor && open && idleDays >= payload.idleDays,
+    );
     const items = stale.slice(0, limit).map(({ id }) => id);
     return { items, cursor: stale.length > limit ? items.at(-1) : undefined };
   },

@@ -27,9 +27,14 @@ const thankCustomer = defineHandler({
   execute: ({ input }) => console.log(`Thanked for ${input.orderId}`),
 });
 
-void runExample({ handlers: [bookRevenue, sendInvoice, thankCustomer], taskQueue: 'orders' }, async (units) => {
-  const placed = { type: 'order.placed', id: '1042', data: { orderId: '1042', cents: 6500 } };
-  await (await units.publish(placed)).result();
-  console.log(`Published again: ${(await units.publish(placed)).duplicate ? 'a duplicate' : 'a new event'}`);
-  console.log((await (await units.publish({ type: 'order.viewed' })).result()).data?.message);
-});
+void runExample(
+  { handlers: [bookRevenue, sendInvoice, thankCustomer], taskQueue: 'orders' },
+  async (units) => {
+    const placed = { type: 'order.placed', id: '1042', data: { orderId: '1042', cents: 6500 } };
+    await (await units.publish(placed)).result();
+    console.log(
+      `Published again: ${(await units.publish(placed)).duplicate ? 'a duplicate' : 'a new event'}`,
+    );
+    console.log((await (await units.publish({ type: 'order.viewed' })).result()).data?.message);
+  },
+);

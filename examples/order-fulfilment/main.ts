@@ -28,7 +28,9 @@ async function fulfil(units: ExecutionClient): Promise<void> {
   await printTree(units, result.unitId);
 
   const again = await units.execute(handlers.validateOrder, order, options);
-  console.log(`\nThe same order, submitted again: ${again.duplicate ? 'a duplicate, so nothing ran' : 'a new unit'}.`);
+  console.log(
+    `\nThe same order, submitted again: ${again.duplicate ? 'a duplicate, so nothing ran' : 'a new unit'}.`,
+  );
 }
 
 async function printTree(units: ExecutionClient, id: string, depth = 0): Promise<void> {
@@ -50,10 +52,24 @@ async function usualOrAny(port: number): Promise<number> {
 
 async function main(dir = '.execution-units/order-fulfilment'): Promise<void> {
   const logger = pino({ level: 'error' });
-  const server = await startLocalServer({ dir, port: await usualOrAny(7233), uiPort: await usualOrAny(8233) });
-  const worker = await startWorker({ handlers: Object.values(handlers), address: server.address, namespace: 'default', logger });
+  const server = await startLocalServer({
+    dir,
+    port: await usualOrAny(7233),
+    uiPort: await usualOrAny(8233),
+  });
+  const worker = await startWorker({
+    handlers: Object.values(handlers),
+    address: server.address,
+    namespace: 'default',
+    logger,
+  });
   const { client } = worker;
-  const dashboard = await startDashboard({ client, port: await usualOrAny(8234), temporalUiUrl: server.uiUrl, logger });
+  const dashboard = await startDashboard({
+    client,
+    port: await usualOrAny(8234),
+    temporalUiUrl: server.uiUrl,
+    logger,
+  });
   try {
     await fulfil(client);
     console.log(`\nDashboard:  ${dashboard.url}\nWeb UI:     ${server.uiUrl}\nTemporal:   ${server.address}`);
