@@ -62,7 +62,7 @@ function templateOf(target: unknown): UnitTemplate {
   return { handler: name, defaults: unlessEmpty(defaults), inline: inline || undefined };
 }
 
-function checkParent(parent: NonNullable<UnitOptions['parent']>): { id: string; correlationId?: string } {
+function checkParent(parent: UnitOptions['parent'] | null): { id: string; correlationId?: string } {
   if (typeof parent !== 'object') return { id: checkLength(parent, 'parent', MAX_PARENT_ID_LENGTH) };
   const { id, correlationId } = parent ?? {};
   return {
