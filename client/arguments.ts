@@ -24,6 +24,7 @@ export async function readArguments(
   gateway: Gateway,
   id: string,
   events: readonly HistoryEvent[],
+  describedAt = Infinity,
 ): Promise<UnitArguments> {
   const started = events[0]?.workflowExecutionStartedEventAttributes;
   const [input, given] = await gateway.converter.decode(started?.input);
@@ -42,7 +43,10 @@ export async function readArguments(
     unit.input = firstRun && (await readArguments(gateway, id, firstRun.slice(0, 1))).unit.input;
   }
 
-  const lastTask = events.findLast((event) => event.workflowTaskCompletedEventAttributes);
+  // The attributes were read at event `describedAt`, so they show nothing that a later task has seen.
+  const lastTask = events.findLast(
+    (event) => event.workflowTaskCompletedEventAttributes && Number(event.eventId) <= describedAt,
+  );
   const seenUpTo = Number(lastTask?.workflowTaskCompletedEventAttributes?.startedEventId ?? 0);
   const unseen: Steering[] = [];
   // Once a unit has children, a release's input is for one of them.

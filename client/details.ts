@@ -30,7 +30,12 @@ export async function readUnit(client: ClientInternals, id: string): Promise<Sto
   if (!found || !events || !last) return undefined;
   const result = isFinal(found.record.status) ? await resultOfClose(gateway, run, last) : undefined;
   if (result) client.recent.noteEnd(id);
-  return { ...found, ...(await readArguments(gateway, id, events)), events, result };
+  return {
+    ...found,
+    ...(await readArguments(gateway, id, events, Number(found.row.historyLength))),
+    events,
+    result,
+  };
 }
 
 interface Standing extends Tally {

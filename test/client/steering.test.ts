@@ -1,4 +1,5 @@
 import { defineHandler, type ExecutionContext, RetryAfterError } from '../../client';
+import { internalsOf } from '../../client/internals';
 import {
   aborted,
   historyOf,
@@ -68,6 +69,18 @@ describe('waiting to start', () => {
     await units.reschedule(id, '2099-01-01');
     await units.release(id, 2);
     expect(await units.get(id)).toMatchObject({ status: 'scheduled', input: 2 });
+  });
+
+  test('get is exact about a signal that a worker sees in the middle of the call', async () => {
+    const units = await temporal.client();
+    const { id } = await units.executeAsync(echo, 1, { onHold: true, delay: '1d' });
+    await units.release(id);
+    const { gateway } = internalsOf(units);
+    const before = await gateway.describe({ workflowId: id });
+    await temporal.worker([echo]);
+    await until(async () => (await historyOf(units, id)).some((event) => event.timerStartedEventAttributes));
+    jest.spyOn(gateway, 'describe').mockResolvedValueOnce(before);
+    expect((await units.get(id))!.status).toBe('scheduled');
   });
 
   test('plain signals work, and one with a wrong argument is ignored', async () => {
