@@ -1,6 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import type { Gateway } from '../client/gateway';
-import { unlessMissing } from '../client/grpc-errors';
+import { sendSignal } from '../client/signals';
 import { NonRetryableError } from '../src/errors';
 import { describeHandler, type ExecutionHandler } from '../src/handler';
 import { RESERVED_PREFIX, sha256Hex } from '../src/identity';
@@ -63,17 +62,9 @@ function keyOf(compute: () => unknown, option: string): string {
 export async function spendRatePermit(gateway: Gateway, { permits, unit }: AttemptCall): Promise<void> {
   const permit = permits?.rateLimit;
   if (!permit) return;
-  const request = {
-    namespace: gateway.namespace,
-    identity: gateway.identity,
-    requestId: randomUUID(),
-    workflowExecution: { workflowId: permit.gateId },
-    signalName: GATE_SIGNALS.leave,
-    input: await gateway.converter.encode([{ unitId: unit.id, ticket: permit.ticket } satisfies Ticket]),
-  };
-  await unlessMissing(
-    gateway.call('write', ({ workflowService }) => workflowService.signalWorkflowExecution(request)),
-  ).catch((error: unknown) =>
-    gateway.logger.warn({ err: error, unitId: unit.id }, 'A rate permit was not given back'),
+  const ticket: Ticket = { unitId: unit.id, ticket: permit.ticket };
+  await sendSignal(gateway, { workflowId: permit.gateId, name: GATE_SIGNALS.leave, args: [ticket] }).catch(
+    (error: unknown) =>
+      gateway.logger.warn({ err: error, unitId: unit.id }, 'A rate permit was not given back'),
   );
 }

@@ -1,9 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { Context } from '@temporalio/activity';
 import { mapConcurrently } from '../client/concurrently';
 import { readUnit } from '../client/details';
 import { storedResult } from '../client/outcome';
 import { predecessorOf } from '../client/rerun';
+import { signalWithStart } from '../client/signals';
 import { requestCancellation } from '../client/steering';
 import { findUnit } from '../client/summary';
 import { type RunRef, toMilliseconds } from '../client/wire';
@@ -103,23 +103,15 @@ export function createServices(host: Host): Services {
 
     judgeFiring: (firing) => judgeFiring(gateway, firing),
 
-    async enterGate(gate, entry) {
-      const request = {
-        namespace: gateway.namespace,
-        identity: gateway.identity,
-        requestId: randomUUID(),
-        workflowId: gate.id,
+    enterGate(gate, entry) {
+      const signal = { workflowId: gate.id, name: GATE_SIGNALS.enter, args: [entry] };
+      const start = {
         workflowType: { name: GATE_WORKFLOW },
         taskQueue: { name: internals.taskQueue },
         // Everything behind a gate waits for it, so it goes before any backlog.
         priority: { priorityKey: 1 },
-        input: await gateway.converter.encode([{ gate }]),
-        signalName: GATE_SIGNALS.enter,
-        signalInput: await gateway.converter.encode([entry]),
       };
-      await gateway.call('write', ({ workflowService }) =>
-        workflowService.signalWithStartWorkflowExecution(request),
-      );
+      return signalWithStart(gateway, signal, start, { gate });
     },
 
     async reviewGate({ handler: name, kind, cooldown }, holders) {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConnectionLike } from '@temporalio/client';
@@ -72,7 +73,12 @@ export class Gateway {
     for (const call of this.openCalls) call.abort(closedError());
   }
 
-  /** `send` may be repeated, so a request that changes anything must carry a request id. */
+  /** The fields of a request that changes something. Its id makes it safe to repeat. */
+  envelope(): { namespace: string; identity: string; requestId: string } {
+    return { namespace: this.namespace, identity: this.identity, requestId: randomUUID() };
+  }
+
+  /** `send` may be repeated, so a request that changes anything must have an `envelope`. */
   async call<Reply>(
     role: Role,
     send: (connection: ConnectionLike) => Promise<Reply>,

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { nextRuns } from '../src/cron/timing';
 import { ExecutionUnitsError, invalidOption, preview } from '../src/errors';
 import { checkSchedule, scheduleIdFor } from '../src/schedule';
@@ -57,10 +56,9 @@ async function write(
   wanted: ScheduleMessage,
   current: ScheduleDescription | undefined,
 ): Promise<boolean> {
-  const { namespace, identity } = gateway;
   // The token keeps this from undoing a pause that came after `current` was read.
   const schedule = { ...wanted, state: current?.schedule?.state };
-  const request = { namespace, identity, requestId: randomUUID(), scheduleId, schedule };
+  const request = { ...gateway.envelope(), scheduleId, schedule };
   try {
     await gateway.call<unknown>('write', ({ workflowService }) =>
       current

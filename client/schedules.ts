@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { UnitHandle } from '../src/client-api';
 import { previewRuns } from '../src/cron/timing';
 import { ExecutionUnitsError, preview } from '../src/errors';
@@ -43,7 +42,7 @@ async function patch(
   name: string,
   change: { pause?: string; unpause?: string },
 ): Promise<void> {
-  const request = { ...requestAbout(gateway, name), requestId: randomUUID(), patch: change };
+  const request = { ...gateway.envelope(), ...requestAbout(gateway, name), patch: change };
   await existing(
     name,
     gateway.call('write', ({ workflowService }) => workflowService.patchSchedule(request)),

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { UnitHandle } from '../src/client-api';
 import { rejectUnknownOptions } from '../src/checks';
 import type { UnitIdentity } from '../src/context';
@@ -32,10 +31,9 @@ export async function startWorkflow(
   const isEager = eager && taskQueue === client.taskQueue && attributes.UnitStatus === 'active';
   const via = isEager ? client.workerConnection : undefined;
   const request = {
-    namespace: gateway.namespace,
-    identity: gateway.identity,
+    ...gateway.envelope(),
     // Two reruns of one run are one request, so that they cannot both start.
-    requestId: rerunOf ?? randomUUID(),
+    ...(rerunOf && { requestId: rerunOf }),
     workflowId: identity.id,
     workflowType: { name: handler },
     taskQueue: { name: taskQueue },

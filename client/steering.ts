@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Instant, parseInstant } from '../src/duration';
 import { ExecutionUnitsError, preview } from '../src/errors';
@@ -11,6 +10,7 @@ import { pendingState, readUnit, type StoredUnit } from './details';
 import type { Gateway } from './gateway';
 import { GrpcCode, hasCode, unlessMissing } from './grpc-errors';
 import type { ClientInternals } from './internals';
+import { sendSignal } from './signals';
 import { type FoundUnit, noSuchUnit, readMemo, requireUnit } from './summary';
 import {
   isBuffering,
@@ -68,7 +68,7 @@ export async function cancel(client: ClientInternals, id: string): Promise<void>
 }
 
 export async function requestCancellation(gateway: Gateway, workflowExecution: RunRef): Promise<void> {
-  const request = { ...envelope(gateway), workflowExecution };
+  const request = { ...gateway.envelope(), workflowExecution };
   await unlessMissing(
     gateway.call('write', ({ workflowService }) => workflowService.requestCancelWorkflowExecution(request)),
   );
@@ -97,16 +97,8 @@ async function signal(
 ): Promise<void> {
   const { record } = found;
   if (isFinal(record.status)) throw hasFinished(record.id, name);
-  const request = {
-    ...envelope(gateway),
-    workflowExecution: { workflowId: record.id },
-    signalName: name,
-    input: await gateway.converter.encode(argument === undefined ? [] : [argument]),
-  };
-  const sent = await unlessMissing(
-    gateway.call('write', ({ workflowService }) => workflowService.signalWorkflowExecution(request)),
-  );
-  if (!sent) throw hasFinished(record.id, name);
+  const args = argument === undefined ? [] : [argument];
+  if (!(await sendSignal(gateway, { workflowId: record.id, name, args }))) throw hasFinished(record.id, name);
   await pauseAttempts(gateway, found);
   await awaitInHistory(gateway, record.id);
 }
@@ -134,14 +126,6 @@ async function awaitInHistory(gateway: Gateway, workflowId: string): Promise<voi
     if (task !== (firstTask ??= task)) return;
     await sleep(10);
   }
-}
-
-function envelope({ namespace, identity }: Gateway): {
-  namespace: string;
-  identity: string;
-  requestId: string;
-} {
-  return { namespace, identity, requestId: randomUUID() };
 }
 
 function hasFinished(id: string, action: string): ExecutionUnitsError {

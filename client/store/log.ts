@@ -1,11 +1,11 @@
 // A store is the history of a workflow that no worker runs: its argument is a snapshot, and each signal is a
 // write. So it can be read and written with no worker up, and Temporal puts concurrent writes in one order.
 
-import { randomUUID } from 'node:crypto';
 import { google, temporal } from '@temporalio/proto';
 import { ExecutionUnitsError } from '../../src/errors';
 import { jsonBytes } from '../../src/limits';
 import type { Gateway } from '../gateway';
+import { signalWithStart, type WorkflowStart } from '../signals';
 import { type Converter, type HistoryEvent, toMilliseconds } from '../wire';
 import { applyChanges, type Change, type Entry } from './store';
 
@@ -80,12 +80,7 @@ function snapshotOf({ revision, entries }: LogState): StoredSnapshot {
 }
 
 /** The store's id is also its workflow type and its task queue. */
-function workflowOf(
-  id: string,
-): Pick<
-  temporal.api.workflowservice.v1.IStartWorkflowExecutionRequest,
-  'workflowType' | 'taskQueue' | 'workflowTaskTimeout'
-> {
+function workflowOf(id: string): WorkflowStart {
   return {
     workflowType: { name: id },
     taskQueue: { name: id },
@@ -94,25 +89,15 @@ function workflowOf(
 }
 
 /** Where the workflow is not running, it is started with `seed` as its snapshot. */
-export async function appendToLog(
+export function appendToLog(
   gateway: Gateway,
   id: string,
   write: Omit<StoredWrite, 'v'>,
   seed: LogState,
 ): Promise<void> {
-  const request = {
-    ...workflowOf(id),
-    namespace: gateway.namespace,
-    identity: gateway.identity,
-    requestId: randomUUID(),
-    workflowId: id,
-    input: await gateway.converter.encode([snapshotOf(seed)]),
-    signalName: WRITE_SIGNAL,
-    signalInput: await gateway.converter.encode([{ v: STORE_FORMAT, ...write } satisfies StoredWrite]),
-  };
-  await gateway.call('write', ({ workflowService }) =>
-    workflowService.signalWithStartWorkflowExecution(request),
-  );
+  const stored: StoredWrite = { v: STORE_FORMAT, ...write };
+  const signal = { workflowId: id, name: WRITE_SIGNAL, args: [stored] };
+  return signalWithStart(gateway, signal, workflowOf(id), snapshotOf(seed));
 }
 
 /**
