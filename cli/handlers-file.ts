@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { closest } from 'fastest-levenshtein';
 import type { Records } from '../records';
+import { suggestName } from '../src/checks';
 import { preview } from '../src/errors';
 import { describeHandler, type ExecutionHandler, isHandler } from '../src/handler';
 import { isPlainObject } from '../src/objects';
@@ -104,7 +104,7 @@ export function pickNamed<Candidate>(
 ): Candidate {
   const found = candidates.get(name);
   if (found !== undefined) return found;
-  const guess = candidates.size > 0 ? `Did you mean "${closest(name, [...candidates.keys()])}"?` : '';
+  const guess = suggestName(name, [...candidates.keys()], 'handlers');
   throw notFound(`There is no handler ${preview(name)} ${place}.`, `${guess} ${otherwise}`.trim());
 }
 

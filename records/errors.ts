@@ -1,5 +1,5 @@
-import { closest } from 'fastest-levenshtein';
 import { brand } from '../src/brand';
+import { suggestName } from '../src/checks';
 import { ExecutionUnitsError, preview, ValidationError } from '../src/errors';
 import type { RowId } from './row';
 
@@ -42,9 +42,8 @@ export function unknownName(
   known: Iterable<string>,
   path: string,
 ): ValidationError {
-  const choices = [...known];
   return new ValidationError('INVALID_OPTION', `${preview(name)} is not ${what}.`, {
-    hint: choices.length > 0 ? `Did you mean "${closest(String(name), choices)}"?` : 'There are none.',
+    hint: suggestName(String(name), [...known], 'choices'),
     path,
   });
 }

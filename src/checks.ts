@@ -2,6 +2,8 @@ import { closest, distance } from 'fastest-levenshtein';
 import { invalidOption, preview, ValidationError } from './errors';
 import { typeTag } from './objects';
 
+const MAX_NAMES_LISTED = 40;
+
 /** Refuses anything but an object with known keys. `owner` names what takes the options. */
 export function rejectUnknownOptions(options: unknown, known: readonly string[], owner: string): void {
   if (typeTag(options) !== 'Object') throw invalidOption(owner, 'an object of options', options);
@@ -13,12 +15,18 @@ export function rejectUnknownOptions(options: unknown, known: readonly string[],
   });
 }
 
-/** Names the nearest option to a misspelt one. A far one would mislead, so then it names them all. */
 export function suggestOption(unknown: string, known: readonly string[]): string {
-  if (known.length === 0) return 'It takes no options.';
+  return known.length === 0 ? 'It takes no options.' : suggestName(unknown, known, 'options');
+}
+
+/** Names the nearest to a misspelt name. A far one would mislead, so then it lists them. `kind` is a plural. */
+export function suggestName(unknown: string, known: readonly string[], kind: string): string {
+  if (known.length === 0) return `There are no ${kind}.`;
   const nearest = closest(unknown, known);
   const isNear = distance(unknown.toLowerCase(), nearest.toLowerCase()) <= unknown.length / 2;
-  return isNear ? `Did you mean "${nearest}"?` : `The options are: ${known.join(', ')}.`;
+  if (isNear) return `Did you mean "${nearest}"?`;
+  const more = known.length > MAX_NAMES_LISTED ? `, and ${known.length - MAX_NAMES_LISTED} more` : '';
+  return `The ${kind} are: ${known.slice(0, MAX_NAMES_LISTED).join(', ')}${more}.`;
 }
 
 export function checkInteger(value: unknown, path: string, min: number, max = Infinity): number {

@@ -100,7 +100,7 @@ test('a pool in a handlers file is not taken for a handler', async () => {
   const args = ['submit', 'Pool', '--handlers', cli.write('pool.ts', source), '--dry-run', '--file', '-'];
   expect(await cli.start(args, '{}').ended).toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(/no handler "Pool"[^]*Did you mean "Report"/),
+    stderr: expect.stringMatching(/no handler "Pool"[^]*The handlers are: Report\./),
   });
 });
 
