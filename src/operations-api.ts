@@ -2,7 +2,7 @@ import type { Duration } from './duration';
 import type { RunOptions } from './options';
 import type { JsonSchema } from './schema';
 import type { Setting } from './settings';
-import type { StoredOptions } from './stored';
+import type { CheckedOptions } from './stored';
 import type { StoredLimits } from './throttle';
 
 export interface ChangeOptions {
@@ -70,7 +70,7 @@ export interface HandlerRecord extends StoredLimits {
   /** By its own switch, or by that for `'*'`. */
   paused: boolean;
   disabled: boolean;
-  defaults: StoredOptions;
+  defaults: CheckedOptions & { finalizer?: { handler: string } };
   override?: HandlerOverride;
   /** The event types that it subscribes to. */
   on: string[];

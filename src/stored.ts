@@ -13,7 +13,7 @@ import type { FinalStatus } from './status';
 export const FORMAT_VERSION = 1;
 
 /** Checked options. Durations are milliseconds; the library's defaults are left out. */
-export interface StoredOptions {
+export interface CheckedOptions {
   description?: string;
   mode?: ExecutionMode;
   priority?: number;
@@ -23,10 +23,13 @@ export interface StoredOptions {
   retry?: Partial<RetryPolicy>;
   timeout?: number;
   heartbeatTimeout?: number;
-  finalizer?: UnitTemplate;
   waitForChildren?: boolean;
   storeResult?: boolean;
   taskQueue?: string;
+}
+
+export interface StoredOptions extends CheckedOptions {
+  finalizer?: UnitTemplate;
 }
 
 /** What to run and how, without an identity: a step, a finalizer, a definition or a schedule's target. */

@@ -2,7 +2,6 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ExecutionContext } from './context';
 import type { ExecutionHandler } from './handler';
 import type { ExecutionResult } from './result';
-import type { UnitTemplate } from './stored';
 import type { ExecutionUnit } from './unit';
 
 /** Holds the stored form of a built unit, a chain or a batch. */
@@ -11,7 +10,7 @@ export const TEMPLATE: unique symbol = Symbol.for('execution-units.template');
 /** What `defineChain` and `defineBatch` give. */
 export interface Process<Data = unknown> {
   readonly name: string;
-  readonly [TEMPLATE]: UnitTemplate;
+  readonly [TEMPLATE]: unknown;
   /** Never set: it only carries the type. */
   readonly '~data'?: Data;
 }

@@ -1,5 +1,5 @@
 import type { Duration, Instant } from './duration';
-import { invalidOption } from './errors';
+import { invalidOption, ValidationError } from './errors';
 import { unitName } from './identity';
 import { effectiveOptions, ExecutionMode, type UnitOptions } from './options';
 import { DEFAULT_PRIORITY } from './priority';
@@ -20,12 +20,16 @@ export class ExecutionUnit<Input = unknown, Data = unknown> {
   readonly description: string | undefined;
   readonly referenceId: string | undefined;
   readonly parentId: string | undefined;
-  declare readonly [TEMPLATE]: UnitSpec;
+  declare readonly [TEMPLATE]: unknown;
   /** Never set: it only carries the types. */
   declare readonly '~types'?: { input: Input; data: Data };
 
-  /** Use `ExecutionUnit.configure()`. */
-  constructor(spec: UnitSpec) {
+  private constructor(spec: UnitSpec | undefined) {
+    if (spec?.uuid === undefined)
+      throw new ValidationError('INVALID_OPTION', 'A unit cannot be made with "new".', {
+        hint: 'Use ExecutionUnit.configure().withHandler(handler).build().',
+        path: 'ExecutionUnit',
+      });
     const options = effectiveOptions(spec);
     this.id = spec.id;
     this.name = unitName(spec.label ?? spec.handler, spec.uuid);
@@ -42,6 +46,11 @@ export class ExecutionUnit<Input = unknown, Data = unknown> {
   static configure(): UnitBuilder {
     return new UnitBuilder();
   }
+}
+
+/** The constructor is private, so that the stored form is no part of the public API. */
+export function unitFrom<Input = unknown, Data = unknown>(spec: UnitSpec): ExecutionUnit<Input, Data> {
+  return Reflect.construct(ExecutionUnit, [spec]) as ExecutionUnit<Input, Data>;
 }
 
 /** `withX` sets the option `x`. Each `build()` gives a new unit. */
@@ -130,7 +139,7 @@ export class UnitBuilder<Input = unknown, Data = unknown> {
   /** Checks the options and gives the unit its identity. It stores nothing. */
   build(): ExecutionUnit<Input, Data> {
     if (this.target === undefined) throw invalidOption('handler', 'one with withHandler()', undefined);
-    return new ExecutionUnit(toSpec(this.target, undefined, this.options));
+    return unitFrom(toSpec(this.target, undefined, this.options));
   }
 
   private with(options: UnitOptions): this {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ExecutionClient } from '../../src/client-api';
 import { compact, pick } from '../../src/objects';
 import { toSpec } from '../../src/spec';
-import { ExecutionUnit } from '../../src/unit';
+import { unitFrom } from '../../src/unit';
 import { readJson } from '../arguments';
 import { ExitCode } from '../exit';
 import { action } from '../session';
@@ -40,7 +40,7 @@ export function addRun(program: Command): void {
       const startsLater = [flags.delay, flags.skipUntil, flags.onHold].some(Boolean);
       const mode = flags.async ? 'asynchronous' : (flags.mode ?? (startsLater ? 'asynchronous' : undefined));
       const input = await readJson(flags.input, '--input');
-      const unit = new ExecutionUnit(toSpec(handler, input, compact({ ...options, mode })));
+      const unit = unitFrom(toSpec(handler, input, compact({ ...options, mode })));
 
       const client = await session.connect();
       const timer = setTimeout(() => void explainWait(client, unit.id, session.out), PATIENCE);

@@ -6,7 +6,7 @@ import type { HandlerRecord } from '../../src/operations-api';
 import type { UnitOptions } from '../../src/options';
 import { toSpec } from '../../src/spec';
 import type { Target } from '../../src/target';
-import { ExecutionUnit } from '../../src/unit';
+import { type ExecutionUnit, unitFrom } from '../../src/unit';
 import { readJson } from '../arguments';
 import { ExitCode, misuse } from '../exit';
 import { loadHandler, pickNamed } from '../handlers-file';
@@ -137,7 +137,7 @@ async function submit(
     for await (const row of importer.rows()) {
       out.progress('rows submitted', ++count, importer.total);
       if ('faults' in row) continue;
-      yield () => new ExecutionUnit(toSpec(target, row.input, { ...options, referenceId: row.referenceId }));
+      yield () => unitFrom(toSpec(target, row.input, { ...options, referenceId: row.referenceId }));
     }
   }
   const { accepted, duplicates, rejected } = await client.submitAll(units()).catch((error: unknown) => {

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { ExecutionClient } from '../../src/client-api';
 import { FORMAT_VERSION, type UnitSpec } from '../../src/stored';
-import { ExecutionUnit } from '../../src/unit';
+import { unitFrom } from '../../src/unit';
 import { toUnitError } from '../../src/unit-error';
 import { dialectOf, errorCode } from '../sql/dialect';
 import { type OwnDb, storableText, type StoredInteger } from '../sql/own-tables';
@@ -38,7 +38,7 @@ export async function deliverSome({ db, client, lease, logger }: Delivery): Prom
   await Promise.all(
     rows.map(async (row) => {
       try {
-        await client.executeAsync(new ExecutionUnit(readSpec(row)));
+        await client.executeAsync(unitFrom(readSpec(row)));
         delivered.push(row);
       } catch (error) {
         if (isOutage(error)) outages.push(error);

@@ -4,7 +4,7 @@ import { identityOf } from '../../src/indexing';
 import { identify, toSpec } from '../../src/spec';
 import type { UnitSpec, UnitTemplate } from '../../src/stored';
 import { toTemplate } from '../../src/template';
-import { ExecutionUnit } from '../../src/unit';
+import { unitFrom } from '../../src/unit';
 
 /** What a handler asked of its context. It is kept with the commit, to be asked again after a crash. */
 export interface FollowUps {
@@ -38,12 +38,12 @@ export class FollowUpKeeper<Input> {
 
   committed({ spawned, finalizers }: FollowUps): void {
     this.attach(finalizers);
-    for (const spec of spawned) this.ctx.spawn(new ExecutionUnit(spec));
+    for (const spec of spawned) this.ctx.spawn(unitFrom(spec));
   }
 
   private attach(finalizers: readonly UnitTemplate[]): void {
     for (const finalizer of finalizers.slice(this.attached)) {
-      this.ctx.attachFinalizer(new ExecutionUnit(identify(finalizer)));
+      this.ctx.attachFinalizer(unitFrom(identify(finalizer)));
       this.attached++;
     }
   }

@@ -109,3 +109,7 @@ test('backoff doubles up to its cap, which also caps the first wait', () => {
   ]);
   expect(retryPolicy({ maxInterval: 200 })).toMatchObject({ initialInterval: 200, maxAttempts: 3 });
 });
+
+test('a caller without types who uses "new" is pointed to the builder', () => {
+  expect(() => Reflect.construct(ExecutionUnit, [{ handler: 'Work' }])).toThrow('ExecutionUnit.configure()');
+});
