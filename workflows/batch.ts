@@ -68,10 +68,8 @@ export class Batch {
     this.showProgress();
     await children.follow({
       hasMore: () => (at.redo.length > 0 || !at.exhausted) && !this.isStopped(),
-      // A page is read ahead; a chunk waits for the start of the one before, which keeps them in order.
-      mayStart: () =>
-        run.isReady() &&
-        (this.needsPage() || (children.awaited.length < plan.concurrency && run.starting === 0)),
+      // A page is read ahead. Waiting for each chunk's start would cap a batch at a dozen chunks a second.
+      mayStart: () => run.isReady() && (this.needsPage() || children.awaited.length < plan.concurrency),
       startNext: () => (this.needsPage() ? this.readPage() : this.startChunk()),
       onEnd: (report) => this.onEnd(report),
     });
