@@ -9,6 +9,7 @@ import {
   untilUnit,
   useTemporal,
 } from '../support/temporal';
+import { lengthenGate } from './long-gate';
 
 const temporal = useTemporal();
 const limited = (limits: object, execute: (ctx: ExecutionContext<string>) => unknown) =>
@@ -60,6 +61,25 @@ test.each([false, true])('waiting units go by priority, then by arrival (inline 
   go.open();
   await Promise.all(handles.map((handle) => handle.result()));
   expect(calls).toEqual(['A0', 'A1', 'A2', 'A3', 'A4', 'A5']);
+});
+
+test('a gate keeps its holder and its line when it continues as new', async () => {
+  const go = latch();
+  const calls: string[] = [];
+  const handler = limited(onePerLetter, ({ input }) => (calls.push(input), go.opened));
+  const units = await temporal.serve(handler);
+  const handles = [await units.executeAsync(handler, 'A0')];
+  await until(() => calls.length);
+  for (const priority of [2, 1]) {
+    const handle = await units.executeAsync(handler, `A${priority}`, { priority });
+    handles.push(handle);
+    await until(async () => (await historyOf(units, handle.id)).some((e) => e.markerRecordedEventAttributes));
+  }
+  await lengthenGate(units);
+  for (const { id } of handles.slice(1)) await untilUnit(units, id, waiting);
+  go.open();
+  await Promise.all(handles.map((handle) => handle.result()));
+  expect(calls).toEqual(['A0', 'A1', 'A2']);
 });
 
 test.each(['cancel', 'terminate'])(

@@ -10,7 +10,9 @@ import {
   type PageRequest,
 } from '../../client';
 import { internalsOf } from '../../client/internals';
+import { terminate } from '../support/temporal';
 import { aborted, until } from '../support/until';
+import { lengthenGate } from './long-gate';
 import { schedules } from './schedule-scenario';
 
 const echo = defineHandler({ name: 'Echo', execute: (ctx) => ctx.input });
@@ -43,6 +45,7 @@ const limited = defineHandler({
   rateLimit: { limit: 2, per: 500 },
   execute: () => 1,
 });
+const oneAtATime = defineHandler({ ...waits, name: 'OneAtATime', concurrency: { limit: 1 } });
 const subscribers = [{}, { order: 1 }, { order: 2 }].map((more, n) =>
   defineHandler({ ...echo, name: `Subscriber${n}`, on: { type: 'happened', ...more } }),
 );
@@ -59,6 +62,7 @@ export const handlers = [
   large,
   source,
   limited,
+  oneAtATime,
   alert,
   named,
   ...subscribers,
@@ -134,6 +138,17 @@ export const scenarios: Record<string, (units: ExecutionClient) => Promise<unkno
   },
 
   limits: (units) => Promise.all(Array.from({ length: 4 }, () => units.execute(limited))),
+
+  async gates(units) {
+    const holder = await units.executeAsync(oneAtATime);
+    await inPhase(units, holder.id, 'running');
+    const [leaver, next] = [await units.executeAsync(oneAtATime), await units.executeAsync(oneAtATime)];
+    await inPhase(units, next.id, 'limit');
+    await lengthenGate(units);
+    await cancelIn(units, leaver, 'limit');
+    await terminate(units, holder.id);
+    await cancelIn(units, next, 'running');
+  },
 
   async 'follow-ups'(units) {
     await units.execute(echo, 1, { referenceId: 'taken' });
