@@ -12,6 +12,9 @@ export interface MetricsOptions {
 /** The library reports these itself, with the unit's id. */
 const REPORTED_BY_US = new Set(['Activity failed', 'Workflow failed']);
 
+/** The one warning of the SDK's core that needs a person: a unit is stuck on this worker. */
+const FAILED_TASK = 'Failing workflow task';
+
 let installed: { metricsAddress: string | undefined } | undefined;
 
 /** The SDK's own default would hook the process's signals, which are the host's business. */
@@ -44,7 +47,8 @@ function addressOf(metrics: MetricsOptions): string {
 function install(logger: Logger, bindAddress: string | undefined): void {
   const forward = ({ level, message, meta }: LogEntry): void => {
     const { error, ...fields } = (meta ?? {}) as Record<string, unknown>;
-    if (!REPORTED_BY_US.has(message))
+    const isNoise = fields.sdkComponent === 'core' && level === 'WARN' && !message.includes(FAILED_TASK);
+    if (!isNoise && !REPORTED_BY_US.has(message))
       logger[level.toLowerCase() as Level]({ ...fields, err: error }, message);
   };
   try {
@@ -52,7 +56,7 @@ function install(logger: Logger, bindAddress: string | undefined): void {
       shutdownSignals: [],
       logger: new DefaultLogger('WARN', forward),
       telemetryOptions: {
-        logging: { filter: makeTelemetryFilterString({ core: 'ERROR', other: 'ERROR' }), forward: {} },
+        logging: { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} },
         metrics: bindAddress === undefined ? undefined : { prometheus: { bindAddress } },
       },
     });

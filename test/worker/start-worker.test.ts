@@ -1,11 +1,11 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Connection } from '@temporalio/client';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { defineHandler } from '../../client';
 import { ensureRuntime } from '../../worker/runtime';
-import { aborted, historyOf, latch, silent, until, useTemporal } from '../support/temporal';
+import { aborted, eventually, historyOf, latch, silent, until, useTemporal } from '../support/temporal';
 
 const temporal = useTemporal();
 beforeAll(() => ensureRuntime(silent, undefined));
@@ -35,6 +35,28 @@ test('a script hooks no signal, and exits by itself once it has stopped its work
     env: temporal.env(),
   });
   expect(stdout).toBe('1 0000\n');
+});
+
+test('a worker says why it cannot run a unit, as where it lacks the key', async () => {
+  const units = await temporal.client({ encryption: { keys: { only: new Uint8Array(32) } } });
+  await units.executeAsync(echo);
+  const script = `require('execution-units/worker').startWorker({
+    taskQueue: '${units.taskQueue}',
+    handlers: [{ name: 'Echo', execute: () => 1 }],
+  });`;
+  const child = spawn(process.execPath, ['-e', script], {
+    cwd: join(__dirname, '../..'),
+    env: temporal.env(),
+  });
+  let logged = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (logged += String(text)));
+  try {
+    await eventually(() =>
+      expect(logged).toContain('Unknown encoding: binary/execution-units-aes-256-gcm-v1'),
+    );
+  } finally {
+    child.kill();
+  }
 });
 
 test('stop lets a running attempt finish, and submit more', async () => {
