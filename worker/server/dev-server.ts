@@ -26,6 +26,9 @@ const DYNAMIC_CONFIG = {
 /** The write-ahead log doubles the rate of starts, and a full sync keeps accepted units through a power cut. */
 const PRAGMAS = { journal_mode: 'WAL', synchronous: 'FULL' };
 
+/** Go's collector runs less often than by default, which trades about 100 MB for a shorter round trip. */
+const HEAP_GROWTH_PERCENT = '400';
+
 export interface Ports {
   port: number;
   uiPort: number;
@@ -38,7 +41,7 @@ export async function runDevServer(cli: string, data: DataDir, ports: Ports): Pr
     args: [...argumentsFor(ports), ...((await hasFlag(cli, NO_NEWS)) ? [NO_NEWS] : [])],
     cwd: data.path,
     logFile: data.logFile,
-    env: { TEMPORAL_VERSION_CHECK_DISABLED: '1' },
+    env: { TEMPORAL_VERSION_CHECK_DISABLED: '1', GOGC: process.env.GOGC ?? HEAP_GROWTH_PERCENT },
   });
   await server.waitUntil(async () => {
     if (!(await uiReachesServer(ports.uiPort))) return false;
