@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { forEachConcurrently, mapConcurrently } from '../client/concurrently';
+import type { ListedAction } from '../client/listed';
 import type { ExecutionClient } from '../src/client-api';
 import { ExecutionUnitsError } from '../src/errors';
 import type { UnitFilter, UnitRecord } from '../src/record';
@@ -28,10 +29,15 @@ export interface Deed {
   done: string;
   /** What a filter takes where it names no status. */
   status: readonly UnitStatus[];
-  /** Why a unit is to be left alone, if it is. `listed` has the ids of all that a filter found. */
-  exempt?(unit: UnitRecord, listed: ReadonlySet<string>): string | undefined;
-  /** `listedAs` is the filter's statuses, for a unit that was found by one. */
-  apply(client: ExecutionClient, id: string, listedAs?: readonly UnitStatus[]): Promise<unknown>;
+  /** Why a unit is to be left alone, if it is. */
+  exempt?(unit: UnitRecord): string | undefined;
+  apply(client: ExecutionClient, id: string): Promise<unknown>;
+  /** Takes the place of `apply` for the units that a filter found under `statuses`. */
+  forListed?(
+    client: ExecutionClient,
+    listed: readonly UnitRecord[],
+    statuses: readonly UnitStatus[],
+  ): ListedAction;
 }
 
 export function addBulkFlags(command: Command, statuses: readonly UnitStatus[]): Command {
@@ -78,7 +84,8 @@ export async function steer(
   if (hasFilter && matched > 0) await confirm(`${deed.verb} ${plural(matched, 'unit')}`, flags.yes);
 
   const skipped: { id: string; reason: string }[] = [];
-  const listed = new Set(hasFilter ? units.map(({ id }) => id) : []);
+  const apply: ListedAction =
+    (listedAs && deed.forListed?.(client, units, listedAs)) ?? (({ id }) => deed.apply(client, id));
   let changed = 0;
   const report = (): void =>
     out.result({ matched, changed, skipped }, () => [
@@ -88,9 +95,9 @@ export async function steer(
   try {
     await forEachConcurrently(units, CALLS_AT_ONCE, async (unit) => {
       try {
-        const reason = deed.exempt?.(unit, listed);
+        const reason = deed.exempt?.(unit);
         if (reason !== undefined) skipped.push({ id: unit.id, reason });
-        else await deed.apply(client, unit.id, listedAs).then(() => (changed += 1));
+        else await apply(unit).then(() => (changed += 1));
       } catch (error) {
         if (!hasFilter || !hasMovedOn(error)) throw error;
         skipped.push({ id: unit.id, reason: error.message });

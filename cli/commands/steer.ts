@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { ExecutionClient } from '../../src/client-api';
-import { ExecutionUnitsError, preview } from '../../src/errors';
-import { FINAL_STATUSES, isFinal, PENDING_STATUSES, type UnitStatus } from '../../src/status';
+import { cancelIfStill, rerunOfListed } from '../../client/listed';
+import { preview } from '../../src/errors';
+import { FINAL_STATUSES, isFinal, PENDING_STATUSES } from '../../src/status';
 import { instant, readJson } from '../arguments';
 import { addBulkFlags, type BulkFlags, steer } from '../bulk';
 import { misuse } from '../exit';
@@ -83,25 +83,11 @@ export function addCancel(program: Command): void {
           done: 'Cancelled',
           status: PENDING_STATUSES,
           exempt: ({ status }) => (isFinal(status) ? `Its status is already ${status}.` : undefined),
-          apply: cancelIfStill,
+          apply: (client, id) => client.cancel(id),
+          forListed: (client, _listed, statuses) => (unit) => cancelIfStill(client, unit.id, statuses),
         }),
       ),
     );
-}
-
-/** The index lags and a confirmation takes time: a unit released since must not be cancelled as a held one. */
-async function cancelIfStill(
-  client: ExecutionClient,
-  id: string,
-  listedAs?: readonly UnitStatus[],
-): Promise<void> {
-  const unit = listedAs && (await client.get(id));
-  if (unit && !listedAs.includes(unit.status)) {
-    throw new ExecutionUnitsError('CONFLICT', `Its status is now ${unit.status}.`, {
-      hint: 'Name its id to cancel it anyway.',
-    });
-  }
-  await client.cancel(id);
 }
 
 export function addRerun(program: Command): void {
@@ -114,14 +100,8 @@ export function addRerun(program: Command): void {
           verb: 'rerun',
           done: 'Reran',
           status: ['failed'],
-          // A step that ran on its own could run twice, or before the steps that it depends on.
-          exempt: ({ parentId = '' }, listed) =>
-            listed.has(parentId)
-              ? `Its parent ${parentId} is rerun, and reruns the children it started.`
-              : undefined,
-          // The index may still list a unit that was rerun a moment ago.
-          apply: (client, id, listedAs) =>
-            client.rerun(id, listedAs ? { ifStatus: listedAs.filter(isFinal) } : {}),
+          apply: (client, id) => client.rerun(id),
+          forListed: rerunOfListed,
         }),
       ),
     );

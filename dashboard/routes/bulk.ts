@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { cancelIfStill, rerunOfListed } from '../../client/listed';
 import type { ExecutionClient } from '../../src/client-api';
 import { invalidOption } from '../../src/errors';
 import { chunked } from '../../src/objects';
@@ -17,6 +18,13 @@ interface Selection {
   cursor?: string;
 }
 
+interface Selected {
+  ids: string[];
+  /** Empty where the request names ids. */
+  units: UnitRecord[];
+  cursor?: string;
+}
+
 // One request does one page and keeps nothing, so that any replica can take the next.
 export const bulkRoutes = [
   route({
@@ -30,13 +38,14 @@ export const bulkRoutes = [
       ifStatus: IfStatus.describe(`By default the filter's final statuses, else "failed".`),
     }),
     reply: BulkReport,
-    handle(call) {
-      const { filter, ifStatus = [filter?.status ?? ('failed' as const)].flat().filter(isFinal) } = call.body;
-      return actOnEach(call, ifStatus, async (id, listed) => {
-        // Its parent's rerun takes it along. On its own, a step could run twice or out of order.
-        if (listed.has(listed.get(id)?.parentId ?? '')) return false;
-        await call.client.rerun(id, { ifStatus });
-        return true;
+    async handle(call) {
+      const { client, body } = call;
+      const { ifStatus = [body.filter?.status ?? ('failed' as const)].flat().filter(isFinal) } = body;
+      const selected = await select(client, body, ifStatus);
+      const rerun = rerunOfListed(client, selected.units, ifStatus);
+      return actOnEach(call, selected, (id) => {
+        const listed = selected.units.find((unit) => unit.id === id);
+        return listed ? rerun(listed) : client.rerun(id, { ifStatus });
       });
     },
   }),
@@ -48,14 +57,13 @@ export const bulkRoutes = [
     summary: `Cancel up to ${BULK_SIZE} unfinished units, by ids or by a filter`,
     body: closed(bulkFields),
     reply: BulkReport,
-    handle: (call) =>
-      actOnEach(call, PENDING_STATUSES, async (id) => {
-        // The index lags, and a unit that was released since must not be cancelled as a held one.
-        const unit = await call.client.get(id);
-        if (!unit || !narrow(PENDING_STATUSES, call.body.filter).includes(unit.status)) return false;
-        await call.client.cancel(id);
-        return true;
-      }),
+    async handle(call) {
+      const { client, body } = call;
+      const statuses = narrow(PENDING_STATUSES, body.filter);
+      return actOnEach(call, await select(client, body, statuses), (id) =>
+        cancelIfStill(client, id, statuses),
+      );
+    },
   }),
 ];
 
@@ -68,23 +76,23 @@ async function select(
   client: ExecutionClient,
   { ids, filter, cursor }: Selection,
   statuses: readonly UnitStatus[],
-): Promise<{ ids: string[]; units?: UnitRecord[]; cursor?: string }> {
-  if (ids && !filter) return { ids: [...new Set(ids)] };
+): Promise<Selected> {
+  if (ids && !filter) return { ids: [...new Set(ids)], units: [] };
   if (ids || !filter) throw invalidOption('filter', 'either "ids" or "filter"', filter);
+  // As from a script's unset variable, where it would take every unit.
+  if (filter.namePrefix === '') throw invalidOption('filter.namePrefix', 'the start of a name', '');
   const status = narrow(statuses, filter);
-  if (status.length === 0) return { ids: [] };
+  if (status.length === 0) return { ids: [], units: [] };
   const page = await client.listPage({ ...filter, status }, { size: BULK_SIZE, cursor });
   return { ids: page.units.map((unit) => unit.id), ...page };
 }
 
-/** `act` tells whether the unit was one to act on. `listed` has the units that a filter found. */
+/** A unit that has changed or gone since it was listed is passed over. */
 async function actOnEach(
-  { client, body, note }: Call<never, unknown, Selection>,
-  statuses: readonly UnitStatus[],
-  act: (id: string, listed: ReadonlyMap<string, UnitRecord>) => Promise<boolean>,
+  { body, note }: Call<never, unknown, Selection>,
+  { ids, cursor }: Selected,
+  act: (id: string) => Promise<unknown>,
 ): Promise<z.infer<typeof BulkReport>> {
-  const { ids, units = [], cursor } = await select(client, body, statuses);
-  const listed = new Map(units.map((unit) => [unit.id, unit]));
   const unitIds: string[] = [];
   const failures: z.infer<typeof BulkReport>['failures'] = [];
   note({ filter: body.filter, unitIds });
@@ -92,8 +100,8 @@ async function actOnEach(
     const thrown = new Map<string, unknown>();
     await Promise.all(
       group.map((id) =>
-        act(id, listed).then(
-          (acted) => acted && unitIds.push(id),
+        act(id).then(
+          () => unitIds.push(id),
           (error: unknown) => thrown.set(id, error),
         ),
       ),

@@ -121,12 +121,15 @@ describe('bulk actions', () => {
     expect(cancelled).not.toContain(spared.id);
   });
 
-  test.each([{}, { ids: [], filter: {} }, { filter: { handler: '' } }, { filter: { handlr: 'Echo' } }])(
-    '%j selects nothing, and is refused',
-    async (body) => {
-      expect((await scene.asAdmin('POST /api/bulk/cancel', body)).status).toBe(400);
-    },
-  );
+  test.each([
+    {},
+    { ids: [], filter: {} },
+    { filter: { handler: '' } },
+    { filter: { namePrefix: '' } },
+    { filter: { handlr: 'Echo' } },
+  ])('%j selects nothing, and is refused', async (body) => {
+    expect((await scene.asAdmin('POST /api/bulk/cancel', body)).status).toBe(400);
+  });
 });
 
 test('the overview and its chart count what ran, and twenty tabs cost what one does', async () => {
@@ -157,6 +160,7 @@ test('a change shows at once, with who made it', async () => {
   expect((await read('handlers')).handlers).toContainEqual(
     expect.objectContaining({ name: 'Refuse', paused: true }),
   );
+  await scene.asAdmin('POST /api/handlers/Refuse/resume');
   await scene.asAdmin(`PUT /api/settings/${encodeURIComponent('a/b?%')}`, { value: 5 });
   expect((await read('settings')).settings).toMatchObject([
     { key: 'a/b?%', value: 5, updatedBy: 'operator' },
@@ -236,4 +240,21 @@ test("a rerun by filter leaves a chain's step to the chain", async () => {
     passed: 1,
   });
   expect(rerun.mock.calls.map(([id]) => id)).toEqual([chain.id]);
+});
+
+test('a rerun by filter leaves a step alone while its chain runs again', async () => {
+  const chain = await scene.client.chain([{ handler: 'Refuse', payload: 'no' }]);
+  await chain.result();
+  const filter = { parentId: chain.id };
+  await indexed({ ...filter, status: 'failed' }, 1);
+  await scene.client.handlers.pause('*');
+  try {
+    await scene.client.rerun(chain.id);
+    expect((await scene.asAdmin('POST /api/bulk/rerun', { filter })).body).toMatchObject({
+      done: 0,
+      passed: 1,
+    });
+  } finally {
+    await scene.client.handlers.resume('*');
+  }
 });
