@@ -12,7 +12,7 @@ const SECRET_TEXTS = [
   /((?:password|passwd|secret|token|api[-_]?key)(?:=|": ?"))[^\s&"']+/gi,
 ];
 
-export function redactText(text: string): string {
+function redactText(text: string): string {
   return SECRET_TEXTS.reduce((redacted, pattern) => redacted.replace(pattern, `$1${REDACTED}`), text);
 }
 

@@ -6,7 +6,6 @@ import { toJson } from './terminal/json';
 import { styled } from './terminal/text';
 
 export const ExitCode = {
-  DONE: 0,
   /** The command worked, and what it ran or looked at did not. */
   FAILED: 1,
   /** Also for a server that cannot be reached. */

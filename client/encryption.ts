@@ -12,7 +12,7 @@ export interface EncryptionOptions {
   keyId?: string;
 }
 
-export const KEYS_VARIABLE = 'EXECUTION_UNITS_ENCRYPTION_KEYS';
+const KEYS_VARIABLE = 'EXECUTION_UNITS_ENCRYPTION_KEYS';
 
 /** Names the format too: a 12-byte nonce, the 16-byte tag, then the encrypted protobuf of the payload. */
 const ENCODING = 'binary/execution-units-aes-256-gcm-v1';

@@ -1,5 +1,5 @@
 /** `setTimeout` fires at once when it is given more than this: about 25 days. */
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
+export const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** A timer of any length. It gives the function that stops it. */
 export function startTimer(milliseconds: number, onTime: () => void): () => void {

@@ -6,7 +6,7 @@ import { RESERVED_PREFIX } from '../src/identity';
 import type { UnitAttributes } from '../src/indexing';
 import { keyIdOf, missingKey } from './encryption';
 
-export const { EventType, WorkflowExecutionStatus, WorkflowIdReusePolicy } = temporal.api.enums.v1;
+export const { WorkflowExecutionStatus, WorkflowIdReusePolicy } = temporal.api.enums.v1;
 
 export type HistoryEvent = temporal.api.history.v1.IHistoryEvent;
 export type WorkflowRow = temporal.api.workflow.v1.IWorkflowExecutionInfo;

@@ -5,7 +5,7 @@ import type { Journal, StoredAttempt, StoredLogLine } from './stored';
 
 /** The stored log lines of all attempts of one unit. */
 export const MAX_LOG_BYTES = 64 * 1024;
-export const MAX_ATTEMPTS_KEPT = 100;
+const MAX_ATTEMPTS_KEPT = 100;
 const MAX_ERROR_BYTES = 64 * 1024;
 const BRIEF_MESSAGE_LENGTH = 200;
 

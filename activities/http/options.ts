@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Logger } from 'pino';
 import type { Dispatcher } from 'undici';
+import { LONGEST_TIMEOUT } from '../../client/long-timer';
 import { checkInteger, checkOneOf, ifGiven, rejectUnknownOptions } from '../../src/checks';
 import { type Duration, parsePositiveDuration } from '../../src/duration';
 import { invalidOption } from '../../src/errors';
@@ -90,9 +91,6 @@ const HOOKS = ['beforeRequest', 'afterResponse'] as const;
 const OF_CLIENT = [...SHARED, ...HOOKS, 'baseUrl', 'idempotencyHeader', 'logger', 'dispatcher'];
 const OF_REQUEST = [...SHARED, 'params', 'json', 'form', 'body', 'as', 'schema', 'idempotencyKey', 'signal'];
 
-/** `setTimeout` fires at once when given more. */
-const LONGEST_TIMER = 2 ** 31 - 1;
-
 export function checkClientOptions(options: HttpClientOptions): void {
   rejectUnknownOptions(options, OF_CLIENT, 'createHttpClient');
   for (const name of HOOKS) {
@@ -119,8 +117,8 @@ export function resolveLimits({
     ...rest
   } = checkRetry(retry);
   return {
-    timeout: Math.min(parsePositiveDuration(timeout, 'timeout'), LONGEST_TIMER),
+    timeout: Math.min(parsePositiveDuration(timeout, 'timeout'), LONGEST_TIMEOUT),
     maxResponseBytes: checkInteger(maxResponseBytes, 'maxResponseBytes', 0),
-    retry: retryPolicy({ ...rest, initialInterval, maxInterval: Math.min(maxInterval, LONGEST_TIMER) }),
+    retry: retryPolicy({ ...rest, initialInterval, maxInterval: Math.min(maxInterval, LONGEST_TIMEOUT) }),
   };
 }

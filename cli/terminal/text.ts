@@ -11,7 +11,7 @@ export function styled(style: Style, text: string): Span {
   return { text, style };
 }
 
-export function textOf(span: Span): string {
+function textOf(span: Span): string {
   return typeof span === 'string' ? span : span.text;
 }
 

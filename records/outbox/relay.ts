@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Kysely } from 'kysely';
 import { type Logger, pino } from 'pino';
+import { LONGEST_TIMEOUT } from '../../client/long-timer';
 import { rejectUnknownOptions } from '../../src/checks';
 import type { ExecutionClient } from '../../src/client-api';
 import { type Duration, parsePositiveDuration } from '../../src/duration';
@@ -30,8 +31,6 @@ export interface Relay {
 }
 
 const PAUSE_AFTER_FAILURE = 1000;
-/** Node fires a longer timer at once. */
-const MAX_TIMER = 2 ** 31 - 1;
 
 /**
  * Turns committed outbox rows into units until it is stopped. Any number of relays can run at once. Await it to
@@ -75,7 +74,7 @@ async function start<DB>(options: RelayOptions<DB>): Promise<Relay> {
         }
       }
       if (failed) await sleep(PAUSE_AFTER_FAILURE, undefined, stopping).catch(() => undefined);
-      else if (!found) await wakeUp.wait(Math.min(pollInterval, MAX_TIMER));
+      else if (!found) await wakeUp.wait(Math.min(pollInterval, LONGEST_TIMEOUT));
     }
     wakeUp.close();
   }

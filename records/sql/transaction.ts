@@ -3,7 +3,7 @@ import { type Kysely, sql, type Transaction } from 'kysely';
 import { dialectOf, errorCode } from './dialect';
 import { explainMissingTable } from './own-tables';
 
-export const DEFAULT_TRANSACTION_ATTEMPTS = 5;
+const DEFAULT_TRANSACTION_ATTEMPTS = 5;
 
 /** A deadlock, a serialisation failure or a busy SQLite file: the same work may succeed when tried again. */
 export function isLockConflict(error: unknown): boolean {

@@ -39,8 +39,8 @@ export async function* candidatesFor(release: Release, report: ReportProgress): 
 }
 
 /** The path of Temporal's time-skipping test server, which is downloaded if need be. */
-export async function findTestServerBinary(report: ReportProgress = reportToStderr): Promise<string> {
-  const first = await candidatesFor(TEST_SERVER_RELEASE, report).next();
+export async function findTestServerBinary(): Promise<string> {
+  const first = await candidatesFor(TEST_SERVER_RELEASE, reportToStderr).next();
   return (first.value as Binary).path;
 }
 

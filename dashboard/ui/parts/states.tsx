@@ -38,7 +38,7 @@ export function Empty({
   );
 }
 
-export function Skeleton(): VNode {
+function Skeleton(): VNode {
   return (
     <div class="skeleton" role="progressbar" aria-label="Loading">
       <i />
