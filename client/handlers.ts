@@ -1,20 +1,11 @@
 import { rejectUnknownOptions } from '../src/checks';
-import type { DefinitionOptions } from '../src/client-api';
 import { checkName } from '../src/identity';
 import { compact } from '../src/objects';
 import type { ChangeOptions, HandlerOverride, HandlerRecord, Handlers } from '../src/operations-api';
-import { checkPlainOptions, mergeOptions, RUN_OPTIONS } from '../src/options';
-import type { UnitTemplate } from '../src/stored';
-import { toTemplate, unlessEmpty } from '../src/template';
+import { checkPlainOptions, mergeOptions } from '../src/options';
+import { unlessEmpty } from '../src/template';
 import { checkLimits } from '../src/throttle';
-import {
-  ALL_HANDLERS,
-  author,
-  type Control,
-  controlChange,
-  type Registration,
-  type StoredOverride,
-} from './control';
+import { ALL_HANDLERS, type Control, controlChange, type Registration, type StoredOverride } from './control';
 import type { ClientInternals } from './internals';
 import { isServed, workersOf } from './pollers';
 import { authorOf } from './settings';
@@ -67,27 +58,6 @@ export function handlersApi(client: ClientInternals): Handlers {
       if (changes.length > 0) await control.store.write(changes, by);
     },
   };
-}
-
-export async function define(
-  { control }: ClientInternals,
-  name: string,
-  options: DefinitionOptions | null,
-): Promise<void> {
-  const change = controlChange(
-    'definition',
-    checkName(name, 'name'),
-    options === null ? undefined : checkDefinition(options),
-  );
-  await control.store.write([change], author());
-}
-
-function checkDefinition(definition: DefinitionOptions): UnitTemplate {
-  rejectUnknownOptions(definition, [...RUN_OPTIONS, 'handler', 'name', 'correlationId'], 'a definition');
-  const { handler, ...options } = definition;
-  // Each call is a unit of its own, so none can take a built unit's reference id.
-  const { referenceId, ...template } = toTemplate(handler, undefined, options);
-  return template;
 }
 
 function checkScope(name: string): string {

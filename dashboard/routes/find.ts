@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { progressOf } from '../../client/listing';
+import { progressOf } from '../../client/family';
 import { route } from '../route';
 import type { Services } from '../services';
 import { suggestUnits } from '../suggest';
