@@ -5,6 +5,7 @@ import { parseDuration, parseInstant } from '../src/duration';
 import { ExecutionUnitsError } from '../src/errors';
 import { decodeValue } from '../src/values';
 import type { Json } from '../src/json';
+import { parseJson } from '../src/json-text';
 import { misuse } from './exit';
 
 export function wholeNumber(min: number, max = Infinity): (text: string) => number {
@@ -74,18 +75,12 @@ export async function readJson(given: string | undefined, name: string): Promise
 
 /** JSON, in which a Date or another rich value may be written in its stored form. */
 export function parseValue(text: string, name: string): unknown {
-  let stored: Json;
   try {
-    stored = JSON.parse(text) as Json;
+    return decodeValue(parseJson(text) as Json);
   } catch (error) {
+    const { message } = error as Error;
+    if (error instanceof RangeError) throw misuse(`${name} cannot be taken as it is.`, `${message}.`);
     const hint = `Put it in single quotes, as in '{"id":"a1"}', or give @file.json.`;
-    throw misuse(`${name} is not valid JSON: ${(error as Error).message}.`, hint);
+    throw misuse(`${name} is not valid JSON: ${message}.`, hint);
   }
-  const numerals = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"/g, '').match(/[\d.eE+-]{16,}/g);
-  const rounded = numerals?.find(
-    (numeral) => /^-?\d+$/.test(numeral) && !Number.isSafeInteger(Number(numeral)),
-  );
-  if (rounded)
-    throw misuse(`${rounded} in ${name} has more digits than a number keeps.`, 'Put it in quotes.');
-  return decodeValue(stored);
 }

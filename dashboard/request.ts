@@ -1,9 +1,9 @@
 import type { z } from 'zod';
 import { ValidationError } from '../src/errors';
+import { parseJson } from '../src/json-text';
 import { describeIssues } from '../src/schema';
 import { formatPath } from '../src/values';
 import { HttpError } from './http-error';
-import { parseJson } from './json-text';
 
 /** Twice the limit on a value, since JSON may come indented. */
 export const MAX_BODY_BYTES = 2 * 1024 * 1024;

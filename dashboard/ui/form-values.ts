@@ -1,4 +1,4 @@
-import { parseJson } from '../json-text';
+import { parseJson } from '../../src/json-text';
 
 /** What was typed in a form, by the names of its fields. */
 export class FormValues {

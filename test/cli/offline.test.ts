@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { parseValue } from '../../cli/arguments';
 import { createProgram } from '../../cli/program';
 import { version } from '../../package.json';
 import { HANDLERS, jsonLines, useCommand } from './support';
@@ -27,6 +28,10 @@ test('the help and the version exit 0, and no command at all is misuse', async (
   expect(await cli.run()).toMatchObject({ code: 2, stderr: expect.stringContaining('Usage:') });
 });
 
+test('a large number is read back as an export of settings prints it', () => {
+  expect(parseValue(JSON.stringify({ cap: 1e20 }), 'The value')).toEqual({ cap: 1e20 });
+});
+
 test('the help loads none of the slow packages', async () => {
   const spy = cli.write(
     'spy.js',
@@ -43,7 +48,8 @@ test.each([
   [['list', '--status', 'broken'], /one or more of scheduled, held/],
   [['list', '--since', '2030-01-31 09:00'], /a time with its zone/],
   [['run', 'Echo', '--input', '{id:1}'], /--input is not valid JSON/],
-  [['run', 'Echo', '--input', '{"id":12345678901234567890}'], /more digits than a number keeps/],
+  [['run', 'Echo', '--input', '{"id":12345678901234567890}'], /would lose digits/],
+  [['run', 'Echo', '--input', '{"id":1e999}'], /would lose digits/],
   [['run', 'Echo', '--input', '@nowhere.json'], /no such file/],
   [['run', 'Echo', '--priority', '1.5'], /a whole number from 0 up/],
   [['cleanup', '--older-than', '30'], /a duration with its unit/],

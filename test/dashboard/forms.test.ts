@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { z } from 'zod';
-import { parseJson } from '../../dashboard/json-text';
+import { parseJson } from '../../src/json-text';
 import { FormValues } from '../../dashboard/ui/form-values';
 import { inputFields, readInput } from '../../dashboard/ui/input-fields';
 import { ordersAfterMove } from '../../dashboard/ui/reorder';

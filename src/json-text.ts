@@ -1,11 +1,11 @@
-// Used by the server and by the browser, so it imports nothing.
+// The browser uses it too, so it imports nothing.
 
 /** Room for a value of 64 levels in which each is a Map, whose JSON form takes three. */
 const MAX_DEPTH = 200;
 
 const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{}]|-?\d[\d.eE+-]*/g;
 
-/** Like `JSON.parse`, but it refuses a number that would silently change, and nesting without end. */
+/** Like `JSON.parse`, but a number that would silently change, or nesting without end, is a `RangeError`. */
 export function parseJson(text: string): unknown {
   const value: unknown = JSON.parse(text);
   let depth = 0;
@@ -13,7 +13,7 @@ export function parseJson(text: string): unknown {
     if (token === '[' || token === '{') depth++;
     else if (token === ']' || token === '}') depth--;
     else if (!token.startsWith('"')) checkNumber(token);
-    if (depth > MAX_DEPTH) throw new SyntaxError(`It is nested more than ${MAX_DEPTH} levels deep`);
+    if (depth > MAX_DEPTH) throw new RangeError(`It is nested more than ${MAX_DEPTH} levels deep`);
   }
   return value;
 }
@@ -22,7 +22,7 @@ function checkNumber(token: string): void {
   const number = Number(token);
   const losesDigits = /^-?\d{16,}$/.test(token) && String(number) !== token;
   if (Number.isFinite(number) && !losesDigits) return;
-  throw new SyntaxError(
+  throw new RangeError(
     `The number ${token.slice(0, 40)} would lose digits; write it as text, or as {"$rich":"BigInt","value":"…"}`,
   );
 }
