@@ -43,8 +43,11 @@ export async function executeAll<Data>(
   units: Iterable<Target>,
   sharedInput: unknown,
 ): Promise<Map<string, ExecutionResult<Data>>> {
+  // `Array.from` would read an async iterable as empty.
+  if (!(Symbol.iterator in checkIterable(units)))
+    throw invalidOption('units', 'an array, or stream them with submitAll', units);
   // All are checked before any is stored, and stored before any is waited for.
-  const specs = Array.from(checkIterable(units), (unit) => toSpec(unit, sharedInput));
+  const specs = Array.from(units, (unit) => toSpec(unit, sharedInput));
   const distinct = new Map(specs.toReversed().map((spec) => [`${spec.id} ${spec.handler}`, spec]));
   const firsts = specs.filter((spec) => distinct.get(`${spec.id} ${spec.handler}`) === spec);
   const submitted = await mapConcurrently(firsts, CONCURRENT_STARTS, (spec) => submit<Data>(client, spec));

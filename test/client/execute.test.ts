@@ -165,6 +165,14 @@ describe('running a unit', () => {
     );
   });
 
+  test('executeAll refuses a stream, of which it would run nothing', async () => {
+    async function* stream() {
+      yield 'Echo';
+    }
+    const units = await temporal.client();
+    await expect(units.executeAll(stream() as any)).rejects.toThrow('submitAll');
+  });
+
   test('storeResult false keeps the data in the worker', async () => {
     const units = await temporal.serve(defineHandler({ name: 'Secret', execute: () => 'the-marker' }));
     const result = await units.execute('Secret', undefined, { storeResult: false });
