@@ -88,7 +88,7 @@ function readSpec({ format, unit }: ClaimedRow): UnitSpec {
 
 /** Whether the fault is not the row's. */
 function isOutage(error: unknown): boolean {
-  return ['UNREACHABLE', 'PERMISSION_DENIED'].includes(errorCode(error));
+  return ['UNREACHABLE', 'PERMISSION_DENIED', 'SETUP'].includes(errorCode(error));
 }
 
 async function putOff(trx: OwnDb, row: ClaimedRow, error: unknown): Promise<void> {

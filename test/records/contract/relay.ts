@@ -83,6 +83,18 @@ export function relayContract(store: Store, temporal: Temporal) {
     await expect(outbox.discard(1)).rejects.toMatchObject({ code: 'NOT_FOUND' });
   });
 
+  test("a fault in the client's set-up makes no row a bad one", async () => {
+    const { outbox } = (await store.records()).admin;
+    const client = await temporal.client();
+    await client.close();
+    await enqueue(store.db, 'Good');
+    const report = jest.fn();
+    await relay(client, { logger: Object.assign(silent.child({}), { warn: report, error: report }) });
+
+    await until(() => report.mock.calls.length > 0);
+    expect(await outbox.backlog()).toMatchObject({ pending: 1, bad: 0 });
+  });
+
   test('wrong options are refused at the start', async () => {
     const client = await temporal.client();
     await expect(relay(client)).rejects.toThrow('Run migrate(db)');
