@@ -2,7 +2,7 @@ import { temporal } from '@temporalio/proto';
 import type { WaitOptions } from '../src/client-api';
 import { ifGiven } from '../src/checks';
 import { parseDuration } from '../src/duration';
-import { invalidOption } from '../src/errors';
+import { invalidOption, preview, unreadableFormat } from '../src/errors';
 import { isPlainObject, pick, typeTag } from '../src/objects';
 import { ExecutionResult, type UnitError } from '../src/result';
 import { type FinalStatus, isFinal } from '../src/status';
@@ -115,6 +115,8 @@ export async function resultOfClose(
   const failure = event.workflowExecutionFailedEventAttributes?.failure;
   if (completed ?? failure) {
     const [stored] = await converter.decode(completed?.result ?? failure?.applicationFailureInfo?.details);
+    if (isPlainObject(stored) && Number(stored.v) > FORMAT_VERSION)
+      throw unreadableFormat(`The result of the unit ${preview(run.workflowId)}`, stored.v);
     if (isPlainObject(stored) && isPlainObject(stored.meta)) return stored as unknown as StoredResult;
     if (!failure) return bareResult('succeeded');
     const [hidden] = await converter.decode({

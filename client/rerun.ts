@@ -1,12 +1,12 @@
 import { ifGiven, rejectUnknownOptions } from '../src/checks';
 import type { UnitHandle } from '../src/client-api';
-import { ExecutionUnitsError, preview } from '../src/errors';
+import { ExecutionUnitsError, preview, unreadableFormat } from '../src/errors';
 import { launchOf } from '../src/indexing';
 import { cutText } from '../src/limits';
 import { compact, pick } from '../src/objects';
 import type { Predecessor } from '../src/protocol';
 import { FINAL_STATUSES, type FinalStatus } from '../src/status';
-import type { EarlierRun, StoredResult, UnitSpec } from '../src/stored';
+import { type EarlierRun, FORMAT_VERSION, type StoredResult, type UnitSpec } from '../src/stored';
 import { readUnit, type StoredUnit } from './details';
 import type { ClientInternals } from './internals';
 import { checkStatuses } from './query';
@@ -26,6 +26,9 @@ export async function rerun(
   const stored = await readUnit(client, id);
   if (!stored) throw noSuchUnit(id);
   const { record, result, unit, settings } = stored;
+  // The new run would be stored under this version's number, with fields that may have changed their meaning.
+  const version: number = settings.v;
+  if (version > FORMAT_VERSION) throw unreadableFormat(`The unit ${preview(id)}`, version);
   if (!result) throw cannotRerun(id, `it is still ${record.status}`);
   if (wanted && !wanted.includes(result.status)) throw cannotRerun(id, `its status is ${result.status}`);
 

@@ -2,7 +2,7 @@
 
 import { temporal } from '@temporalio/proto';
 import { applyDefinition } from '../src/definition';
-import { ExecutionUnitsError } from '../src/errors';
+import { unreadableFormat } from '../src/errors';
 import type { Json } from '../src/json';
 import { compact, isPlainObject, sameJson } from '../src/objects';
 import { effectiveOptions } from '../src/options';
@@ -79,11 +79,7 @@ export async function fromMessage(
   const start = message?.action?.startWorkflow;
   const [input, settings] = (await converter.decode(start?.input)) as [Json?, unknown?];
   if (!isPlainObject(settings)) return undefined;
-  if (Number(settings.v) > FORMAT_VERSION) {
-    throw new ExecutionUnitsError('SETUP', `A schedule has format ${Number(settings.v)}.`, {
-      hint: 'Upgrade execution-units in this process.',
-    });
-  }
+  if (Number(settings.v) > FORMAT_VERSION) throw unreadableFormat('A schedule', settings.v);
   const { v, schedule, ...behaviour } = settings as unknown as UnitSettings;
   const unit = compact({ ...behaviour, handler: start?.workflowType?.name ?? '', input });
   return schedule && { schedule, unit, taskQueue: start?.taskQueue?.name ?? '' };

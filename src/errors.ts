@@ -121,6 +121,12 @@ export function referenceConflict(
   );
 }
 
+/** For stored data that a later release wrote. `subject` starts the sentence. */
+export function unreadableFormat(subject: string, version: unknown): ExecutionUnitsError {
+  const problem = `${subject} has format ${String(version)}, which this version cannot read.`;
+  return new ExecutionUnitsError('SETUP', problem, { hint: 'Upgrade execution-units in this process.' });
+}
+
 /** A short, safe rendering of any value, for messages. */
 export function preview(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);

@@ -2,7 +2,7 @@
 // write. So it can be read and written with no worker up, and Temporal puts concurrent writes in one order.
 
 import { google, temporal } from '@temporalio/proto';
-import { ExecutionUnitsError } from '../../src/errors';
+import { unreadableFormat } from '../../src/errors';
 import { jsonBytes } from '../../src/limits';
 import type { Gateway } from '../gateway';
 import { signalWithStart, type WorkflowStart } from '../signals';
@@ -65,14 +65,7 @@ export async function foldLog(events: readonly HistoryEvent[], converter: Conver
 }
 
 function checkFormat({ v }: { v?: number }): void {
-  if (v === STORE_FORMAT) return;
-  throw new ExecutionUnitsError(
-    'SETUP',
-    `The stored settings have format ${String(v)}, which this version cannot read.`,
-    {
-      hint: 'Upgrade execution-units.',
-    },
-  );
+  if (v !== STORE_FORMAT) throw unreadableFormat('The store of settings', v);
 }
 
 function snapshotOf({ revision, entries }: LogState): StoredSnapshot {

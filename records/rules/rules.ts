@@ -1,6 +1,6 @@
 import type { Chunk } from '../../src/batch';
 import { checkText } from '../../src/checks';
-import { ExecutionUnitsError, preview } from '../../src/errors';
+import { ExecutionUnitsError, preview, unreadableFormat } from '../../src/errors';
 import { defineHandler } from '../../src/handler';
 import { isPlainObject } from '../../src/objects';
 import { declaredTable } from '../catalog';
@@ -86,7 +86,5 @@ export function createRules(runtime: Runtime): Rules {
 function parseGroup(definition: string): RuleGroup {
   const { v, ...group } = JSON.parse(definition) as RuleGroup & { v: number };
   if (v === GROUP_FORMAT) return group;
-  throw new ExecutionUnitsError('SETUP', `The rule group "${group.name}" is stored in format ${v}.`, {
-    hint: 'Upgrade execution-units.',
-  });
+  throw unreadableFormat(`The rule group "${group.name}"`, v);
 }

@@ -1,4 +1,4 @@
-// The sample was written by format 1. Never edit it: a new format gets a sample of its own.
+// The samples are in format 1. Never edit them: a new format gets a sample of its own.
 
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
@@ -6,13 +6,18 @@ import { join } from 'node:path';
 import { defineHandler, type ExecutionClient } from '../../client';
 import { encryptionCodec } from '../../client/encryption';
 import { internalsOf } from '../../client/internals';
+import { resultOfClose } from '../../client/outcome';
 import { fromMessage } from '../../client/schedule-message';
 import { Converter } from '../../client/wire';
+import { idForReference, toKeyword } from '../../src/identity';
+import { decodeValue } from '../../src/values';
 import { createNamespace } from '../support/namespace';
 import { plainSignal, useTemporal } from '../support/temporal';
 
 const temporal = useTemporal();
-const sample = JSON.parse(readFileSync(join(__dirname, 'fixtures/format-1.json'), 'utf8'));
+const fixture = (name: string) => JSON.parse(readFileSync(join(__dirname, 'fixtures', name), 'utf8'));
+const sample = fixture('format-1.json');
+const values = fixture('format-1-values.json');
 
 async function restore(
   units: ExecutionClient,
@@ -105,4 +110,46 @@ test('a store of a later format is refused, not misread', async () => {
   const units = await temporal.client({ namespace: await createNamespace() });
   await restoreStore(units, 'execution-units:settings', { ...sample.settings, v: 2 });
   await expect(units.settings.list()).rejects.toThrow('Upgrade execution-units');
+});
+
+async function openResult(stored: object) {
+  const { gateway } = internalsOf(await temporal.client());
+  const workflowExecutionCompletedEventAttributes = { result: await gateway.converter.encode([stored]) };
+  return resultOfClose(gateway, { workflowId: 'sample' }, { workflowExecutionCompletedEventAttributes });
+}
+
+test('a result opens, with every kind of value', async () => {
+  const result = await openResult(values.result);
+  expect(result).toMatchObject({ status: 'succeeded', attempts: 2, meta: { durationMs: 12 } });
+  expect(decodeValue(result.data)).toStrictEqual({
+    plain: [null, true, 1.5, 'text'],
+    missing: undefined,
+    numbers: [NaN, -Infinity, -0],
+    big: 10n,
+    date: new Date(0),
+    set: new Set([1]),
+    map: new Map([['a', 1n]]),
+    bytes: [Buffer.of(1, 2), Uint8Array.of(1, 2), Uint8Array.of(1, 2).buffer],
+    pattern: /a+/i,
+    url: new URL('https://example.com/'),
+    marker: { $rich: 'Date' },
+  });
+});
+
+test('ids and keywords are still found under what was stored for them', () => {
+  expect(Object.keys(values.ids).map(idForReference)).toEqual(Object.values(values.ids));
+  expect(Object.keys(values.keywords).map(toKeyword)).toEqual(Object.values(values.keywords));
+});
+
+test('a result of a later format is refused, and such a unit is not rerun', async () => {
+  await expect(openResult({ ...values.result, v: 2 })).rejects.toThrow('Upgrade execution-units');
+
+  const units = await temporal.client();
+  const id = randomUUID();
+  await restore(units, id, 'Echo', units.taskQueue, [1, { v: 2 }]);
+  const request = { namespace: units.namespace, workflowExecution: { workflowId: id } };
+  await internalsOf(units).gateway.call('write', ({ workflowService }) =>
+    workflowService.terminateWorkflowExecution(request),
+  );
+  await expect(units.rerun(id)).rejects.toThrow('Upgrade execution-units');
 });
