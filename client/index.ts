@@ -24,7 +24,6 @@ export type { BatchData, BatchOptions, Chunk, Page, PageRequest } from '../src/b
 export type { ChainStep } from '../src/chain';
 export type { ExecutionClient, SubmitReport, UnitHandle, WaitOptions } from '../src/client-api';
 export type { ExecutionContext } from '../src/context';
-export type { DayOfMonth, TimeOfDay, Weekday } from '../src/cron/builder';
 export type { Duration, Instant } from '../src/duration';
 export type { ErrorCode } from '../src/errors';
 export type { UnitEvent } from '../src/events';
@@ -35,9 +34,8 @@ export type { UnitOptions } from '../src/options';
 export type { HandlerStats, LogLine, Progress, UnitDetails, UnitFilter, UnitRecord } from '../src/record';
 export type { UnitError } from '../src/result';
 export type { RetryOptions } from '../src/retry';
-export type { OverlapPolicy, PreviewOptions, ScheduleOptions, ScheduleRecord } from '../src/schedules-api';
+export type { ScheduleOptions, ScheduleRecord } from '../src/schedules-api';
 export type { Setting } from '../src/settings';
 export type { UnitStatus } from '../src/status';
 export type { DataOf, InputOf, Process, Target } from '../src/target';
 export type { ConnectOptions } from './connect';
-export type { EncryptionOptions } from './encryption';

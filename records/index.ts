@@ -7,8 +7,8 @@ export { Domain } from './triggers/domain';
 
 export type { RowError } from './errors';
 export type { Relay, RelayOptions } from './outbox/relay';
-export type { OutboxBacklog, RecordsAdmin, TableInfo, TriggerInfo, TriggerOverview } from './admin-api';
-export type { ErrorEntry, ErrorFilter, Severity } from './error-log-api';
+export type { RecordsAdmin } from './admin-api';
+export type { ErrorEntry, ErrorFilter } from './error-log-api';
 export type { Records, RecordsOptions, RecordsView } from './records-api';
 export type { RowId } from './row';
 export type { Rule, RuleGroup, RuleOutcome } from './rules/rules-api';

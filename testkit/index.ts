@@ -4,8 +4,8 @@ export { runHandler } from './run-handler';
 export { runTriggers } from './run-triggers';
 export { startTestKit } from './start-kit';
 
-export type { HttpMock, HttpMockOptions } from './http-mock';
-export type { MockReply, MockRequest, RequestMatch } from './http-rules';
+export type { HttpMock } from './http-mock';
+export type { MockReply, MockRequest } from './http-rules';
 export type { TestKit, TestKitOptions } from './kit-api';
 export type { UnitMatchers } from './matchers';
 export type { HandlerRun, RunHandlerOptions } from './run-handler';

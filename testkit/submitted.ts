@@ -1,11 +1,11 @@
 import { compact } from '../src/objects';
 import { effectiveOptions, ExecutionMode } from '../src/options';
 import { DEFAULT_PRIORITY } from '../src/priority';
-import type { StoredOptions, UnitTemplate } from '../src/stored';
+import type { CheckedOptions, UnitTemplate } from '../src/stored';
 import { decodeValue } from '../src/values';
 
 /** A unit as it was asked for, with its options beside its input. Durations are milliseconds. */
-export interface SubmittedUnit extends Omit<StoredOptions, 'finalizer' | 'skipUntil'> {
+export interface SubmittedUnit extends Omit<CheckedOptions, 'skipUntil'> {
   /** Absent for a finalizer that has only been attached. */
   id?: string;
   handler: string;

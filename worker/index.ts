@@ -1,6 +1,5 @@
 export { startLocalServer } from './server/local-server';
 export { startWorker } from './start-worker';
 
-export type { HealthOptions } from './health';
 export type { LocalServer, LocalServerOptions } from './server/local-server';
 export type { ExecutionWorker, WorkerOptions } from './start-worker';

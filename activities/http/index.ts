@@ -2,5 +2,4 @@ export { createHttpClient } from './client';
 export { HttpError } from './errors';
 
 export type { HttpClient } from './client';
-export type { HttpErrorCode } from './errors';
 export type { HttpAuth, HttpClientOptions, HttpRequest, HttpResponse, RequestOptions } from './options';
