@@ -10,6 +10,7 @@ export const SUBJECT = {
   bareStarts: 'Bare workflow starts',
   submitAll: 'submitAll',
   bullmqBulk: 'BullMQ, bulk add',
+  handWrittenChildren: 'Hand-written children, 200 each',
   chunksOf200: 'Batch, chunks of 200',
   chunksOf1000: 'Batch, chunks of 1,000',
   embedded: 'Embedded server',

@@ -17,3 +17,14 @@ export async function runWorkflow(client: Client, taskQueue: string, eager = fal
   assert.deepEqual(await handle.result(), { n: 1 });
   return handle.workflowId;
 }
+
+/** Runs a parent that hands the items to children, `chunkSize` to each. */
+export async function runParent(
+  client: Client,
+  taskQueue: string,
+  items: unknown[],
+  chunkSize: number,
+): Promise<void> {
+  const options = { workflowId: randomUUID(), taskQueue, args: [items, chunkSize] };
+  assert.equal(await client.workflow.execute('handWrittenParent', options), items.length);
+}

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { runParent } from '../hand-written/client';
 import { chunk, itemsBetween, source } from '../handlers';
 import { perSecond, type Sample, timed } from '../load';
 import { METRIC, SUBJECT } from '../names';
@@ -7,14 +8,15 @@ import { startBullmq } from '../peers';
 import { formatNumber } from '../results';
 import { alternate } from '../rounds';
 import { checkHistories, dataOf, handledOnce } from '../verify';
-import { startUnits } from '../workers';
+import { startHandWritten, startUnits } from '../workers';
 
 export const batch: Part = {
   title: "Batch items beside BullMQ's jobs with bulk add",
   size: [30_000, 'items a round'],
   async run(bench) {
     const { size } = bench;
-    const units = await startUnits(bench, await bench.server());
+    const address = await bench.server();
+    const [units, theirs] = await Promise.all([startUnits(bench, address), startHandWritten(bench, address)]);
     const bullmq = await startBullmq(bench);
 
     async function inChunksOf(chunkSize: number): Promise<Sample> {
@@ -28,6 +30,11 @@ export const batch: Part = {
 
     await alternate(bench, {
       [SUBJECT.bullmqBulk]: async () => ({ [METRIC.items]: await bullmq.bulk(size) }),
+      [SUBJECT.handWrittenChildren]: async () => ({
+        [METRIC.items]: await perSecond(size, () =>
+          runParent(theirs.client, theirs.taskQueue, itemsBetween(0, size), 200),
+        ),
+      }),
       [SUBJECT.chunksOf200]: () => inChunksOf(200),
       [SUBJECT.chunksOf1000]: () => inChunksOf(1000),
     });

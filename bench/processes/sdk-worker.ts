@@ -19,7 +19,10 @@ const api = {
         namespace,
         taskQueue,
         workflowsPath: require.resolve('../hand-written/workflows'),
-        activities: { echo: (input: unknown) => Promise.resolve(input) },
+        activities: {
+          echo: (input: unknown) => Promise.resolve(input),
+          count: (items: unknown[]) => Promise.resolve(items.length),
+        },
       });
       void worker.run();
       const client = new Client({ connection, namespace });

@@ -12,6 +12,7 @@ const PANELS = [
 const OTHERS: string[] = [
   SUBJECT.handWritten,
   SUBJECT.handWrittenEager,
+  SUBJECT.handWrittenChildren,
   SUBJECT.bullmq,
   SUBJECT.bullmqBulk,
   SUBJECT.dbos,
