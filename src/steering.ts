@@ -1,6 +1,6 @@
 import { parseInstant } from './duration';
 import { type Json, mergeInput } from './json';
-import { checkSize, MAX_VALUE_BYTES } from './limits';
+import { checkSize, MAX_MESSAGE_BYTES, MAX_VALUE_BYTES } from './limits';
 import { SIGNALS } from './protocol';
 import type { UnitTemplate } from './stored';
 
@@ -17,6 +17,8 @@ export function steer(unit: UnitTemplate, { name, argument }: Steering): UnitTem
     case SIGNALS.release: {
       const input = mergeInput(unit.input, argument);
       checkSize(input, 'the input with moreInput', MAX_VALUE_BYTES);
+      // Both go into each checkpoint.
+      if (unit.plan) checkSize([unit.plan, input], `the ${unit.plan.kind} with moreInput`, MAX_MESSAGE_BYTES);
       return { ...unit, input, options: { ...unit.options, onHold: false } };
     }
     case SIGNALS.reschedule: {

@@ -263,3 +263,14 @@ test('a cancelled chain that outgrows its history while it compensates still end
   await untilUnit(units, handle.id, { phase: expect.stringContaining('approval of step 4') });
   expect(calls).toEqual(['do', 'do', 'do']);
 });
+
+test('a release that would not fit beside a large chain is refused, and the chain stays held', async () => {
+  const units = await temporal.client();
+  const text = 'x'.repeat(800_000);
+  const { id } = await units.chain([{ handler: 'Large', payload: text }], { onHold: true });
+  await expect(units.release(id, { text })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+    limit: 1_572_864,
+  });
+  expect((await units.get(id))!.status).toBe('held');
+});
