@@ -89,7 +89,7 @@ export async function searchErrors(db: OwnDb, filter: ErrorFilter = {}): Promise
   if (severity !== undefined)
     query = query.where('severity', '=', checkOneOf(severity, 'severity', SEVERITIES));
   if (since !== undefined) query = query.where('created_at', '>=', parseInstant(since, 'since').getTime());
-  if (until !== undefined) query = query.where('created_at', '<=', parseInstant(until, 'until').getTime());
+  if (until !== undefined) query = query.where('created_at', '<', parseInstant(until, 'until').getTime());
   if (before !== undefined) query = query.where('id', '<', checkInteger(before, 'before', 1));
   const newest = query.orderBy('id', 'desc').limit(checkInteger(limit, 'limit', 1, 1000));
   return (await newest.execute().catch(explainMissingTable)).map(toEntry);

@@ -97,6 +97,8 @@ export function errorLogContract(store: Store) {
     expect(await ids({ before: 3, limit: 1 })).toEqual([2]);
     expect(await ids({ since: Date.now() + 60_000 })).toEqual([]);
     expect(await ids({ since: 0, until: Date.now() + 60_000 })).toEqual([3, 2, 1]);
+    const { createdAt } = (await errors.search({ before: 2 }))[0]!;
+    expect([await ids({ since: createdAt }), await ids({ until: createdAt })]).toEqual([[3, 2, 1], []]);
     await expect(errors.add('x', { severity: 'high' as any })).rejects.toThrow('one of info');
 
     expect(await records.cleanup({ olderThan: '1d' })).toEqual({ deleted: 0 });
