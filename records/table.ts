@@ -88,6 +88,15 @@ export class Table {
     return typeof id === 'bigint' ? id.toString() : id;
   }
 
+  /** One text for all spellings that the database takes for the same id, as a UUID in either case. */
+  keyOf(id: RowId): string {
+    const { type } = this.column(this.id);
+    const text = String(id);
+    if (type === 'uuid' && this.dialect !== 'sqlite') return text.toLowerCase();
+    const isInteger = this.hasNumericId || INTEGER_BITS.has(type);
+    return isInteger && /^-?\d{1,19}$/.test(text) ? BigInt(text).toString() : text;
+  }
+
   /** Whether the driver reads the id as a number. */
   get hasNumericId(): boolean {
     const { type } = this.column(this.id);

@@ -46,8 +46,8 @@ export async function evaluateGroup(runtime: Runtime, evaluation: Evaluation): P
 
   const fields = used.filter((variable) => table.columns.has(variable));
   const rows = await new TableSelector(runtime, table.name).byIds(ids, { fields });
-  const found = new Set(rows.map((row) => String(table.idOf(row))));
-  const missing = ids.find((id) => !found.has(String(id)));
+  const found = new Set(rows.map((row) => table.keyOf(table.idOf(row))));
+  const missing = ids.find((id) => !found.has(table.keyOf(id)));
   if (missing !== undefined && batchKey === undefined) throw rowNotFound(table.name, missing);
   if (rows.length === 0) return [];
 

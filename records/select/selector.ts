@@ -46,9 +46,10 @@ export class TableSelector {
     const found = new Map<string, Row>();
     for (const chunk of statementChunks(wanted)) {
       for (const row of await query.where(table.idIn(chunk)).execute())
-        found.set(String(table.idOf(row)), row);
+        found.set(table.keyOf(table.idOf(row)), row);
     }
-    return wanted.map((id) => found.get(String(id))).filter((row) => row !== undefined);
+    const keys = new Set(wanted.map((id) => table.keyOf(id)));
+    return [...keys].map((key) => found.get(key)).filter((row) => row !== undefined);
   }
 
   async page(options: Query & PageOptions = {}): Promise<RowPage<Row>> {

@@ -27,10 +27,10 @@ export async function cloneRows(
   // The originals may have writes waiting in an enclosing unit of work.
   await work.flush();
   const rows = await new TableSelector(runtime, tableName, principal).byIds(ids, { fields });
-  const originals = new Map(rows.map((row) => [String(table.idOf(row)), row]));
+  const originals = new Map(rows.map((row) => [table.keyOf(table.idOf(row)), row]));
 
   const copies = ids.map((id) => {
-    const original = originals.get(String(id));
+    const original = originals.get(table.keyOf(id));
     if (!original) throw rowNotFound(tableName, id);
     const copied = Object.fromEntries(fields.map((field) => [field, asWritten(table, field, original)]));
     const { values } = options;

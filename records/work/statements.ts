@@ -15,7 +15,7 @@ async function collect<Item>(
   run: (chunk: Item[]) => Promise<Row[]>,
 ): Promise<RowsById> {
   const rows: RowsById = new Map();
-  for (const chunk of chunks) for (const row of await run(chunk)) rows.set(String(table.idOf(row)), row);
+  for (const chunk of chunks) for (const row of await run(chunk)) rows.set(table.keyOf(table.idOf(row)), row);
   return rows;
 }
 

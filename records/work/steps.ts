@@ -79,13 +79,13 @@ async function update(ctx: StepContext, writes: Amendment[]): Promise<void> {
   const updates = changes.map((change) => ({ id: change.id, values: columnsToSet(table, change) }));
   const stored = await ctx.write(() => updateRows(trx, table, updates));
   await checkWritable(ctx, changes);
-  await ctx.fire('afterUpdate', asStored(changes, stored));
+  await ctx.fire('afterUpdate', asStored(table, changes, stored));
 }
 
 /** What the caller gave and what triggers changed. The rest is left alone: a trigger may have written it since. */
 function columnsToSet(table: Table, { id, values, old, given }: Existing): Row {
   const { [table.id]: newId, ...others } = resolveLinks(values);
-  if (String(newId) !== String(id)) {
+  if (table.keyOf(newId as RowId) !== table.keyOf(id)) {
     throw new ValidationError('INVALID_VALUE', `An update cannot change the id of "${table.name}" ${id}.`, {
       hint: 'Insert a new row, and delete this one.',
       path: `${table.name}.${table.id}`,
@@ -110,7 +110,7 @@ async function remove(ctx: StepContext, writes: Amendment[]): Promise<void> {
       ? deleteRows(trx, table, ids)
       : mark(ctx, ids, table.softDelete, new Date()),
   );
-  await ctx.fire('afterDelete', asStored(changes, stored));
+  await ctx.fire('afterDelete', asStored(table, changes, stored));
 }
 
 async function undelete(ctx: StepContext, writes: Amendment[]): Promise<void> {
@@ -119,7 +119,7 @@ async function undelete(ctx: StepContext, writes: Amendment[]): Promise<void> {
   const changes = await readExisting(ctx, writes, 'deleted');
   const ids = changes.map(({ id }) => id);
   const stored = await ctx.write(() => mark(ctx, ids, table.softDelete ?? '', null));
-  await ctx.fire('afterUndelete', asStored(changes, stored));
+  await ctx.fire('afterUndelete', asStored(table, changes, stored));
 }
 
 function mark(
@@ -142,13 +142,16 @@ async function readExisting(
   const merged = new Map<string, { id: RowId; given: Row }>();
   for (const { row, values } of writes) {
     const id = resolveLink(row);
-    merged.set(String(id), { id, given: { ...merged.get(String(id))?.given, ...resolveLinks(values) } });
+    merged.set(table.keyOf(id), {
+      id,
+      given: { ...merged.get(table.keyOf(id))?.given, ...resolveLinks(values) },
+    });
   }
   const wanted = [...merged.values()];
   const ids = wanted.map(({ id }) => id);
   const found = await lockRows(trx, table, ids, sql`${table.inState(state)} and ${access.visibleRows}`);
   const changes = wanted.map(({ id, given }) => {
-    const old = found.get(String(id));
+    const old = found.get(table.keyOf(id));
     if (!old) throw rowNotFound(table.name, id, state === 'live' ? 'row' : 'deleted row');
     return { id: table.idOf(old), old, given, values: { ...copyRow(old), ...given } };
   });
@@ -167,6 +170,6 @@ async function checkWritable(
   if (writable.size < ids.length) throw access.denied('write such a row to');
 }
 
-function asStored(changes: readonly Existing[], stored: RowsById): Change[] {
-  return changes.map(({ id, old }) => ({ id, old, values: stored.get(String(id)) ?? old }));
+function asStored(table: Table, changes: readonly Existing[], stored: RowsById): Change[] {
+  return changes.map(({ id, old }) => ({ id, old, values: stored.get(table.keyOf(id)) ?? old }));
 }

@@ -95,11 +95,13 @@ export function schemaContract(store: Store) {
         work.insert(table, {}),
       ]);
       await records.unitOfWork((work) => {
-        work.update(table, calm.id, { mood: 'calm' });
+        work.update(table, String(calm.id).toUpperCase(), { mood: 'calm' });
         work.update(table, keen.id, { mood: 'keen', code: 'abc' });
       });
       const { cursor } = await records.select(table).page({ limit: 1 });
       expect((await records.select(table).page({ cursor })).items).toMatchObject([{ id: keen.id }]);
+      const spellings = [String(keen.id).toUpperCase(), keen.id];
+      expect(await records.select(table).byIds(spellings)).toMatchObject([{ id: keen.id }]);
       expect(await records.select(table).byId('no uuid')).toBeUndefined();
 
       const query = `select 1 where {mood} = 'keen' and {code} = 'abc' and $x$ {not} $x$ <> E'\\'{one}'`;
