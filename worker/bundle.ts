@@ -19,6 +19,8 @@ const bundles = new Map<boolean, Promise<string>>();
 export function workflowBundle(encrypted: boolean, logger: Logger): Promise<string> {
   const bundle = bundles.get(encrypted) ?? loadBundle(encrypted, logger);
   bundles.set(encrypted, bundle);
+  // A failure may pass, so the next worker tries again.
+  bundle.catch(() => bundles.delete(encrypted));
   return bundle;
 }
 
