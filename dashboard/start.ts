@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { checkInteger, checkText, rejectUnknownOptions } from '../src/checks';
 import { ExecutionUnitsError, invalidOption } from '../src/errors';
+import { hostAndPort } from '../src/host';
 import { createApp, DASHBOARD_OPTIONS, type DashboardOptions } from './app';
 import { toListener } from './mount';
 import { isLoopback } from './origins';
@@ -51,10 +52,9 @@ export async function startDashboard(options: StartOptions): Promise<RunningDash
     );
   });
 
-  const shownHost =
-    host === '0.0.0.0' || host === '::' ? 'localhost' : host.includes(':') ? `[${host}]` : host;
+  const shownHost = host === '0.0.0.0' || host === '::' ? 'localhost' : host;
   return {
-    url: `http://${shownHost}:${(server.address() as AddressInfo).port}`,
+    url: `http://${hostAndPort(shownHost, (server.address() as AddressInfo).port)}`,
     async stop() {
       const deadline = setTimeout(() => server.closeAllConnections(), STOP_GRACE_MS);
       await new Promise((resolve) => server.close(resolve));

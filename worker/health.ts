@@ -5,6 +5,7 @@ import type { State } from '@temporalio/worker';
 import type { Gateway } from '../client/gateway';
 import { checkInteger, checkText, rejectUnknownOptions } from '../src/checks';
 import { ExecutionUnitsError, PermissionError } from '../src/errors';
+import { hostAndPort } from '../src/host';
 
 export interface HealthOptions {
   /** 0 takes any free port. */
@@ -68,7 +69,7 @@ export async function serveHealth(
   }
 
   return {
-    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    url: `http://${hostAndPort(host, (server.address() as AddressInfo).port)}`,
     async stop() {
       server.close().closeAllConnections();
       await once(server, 'close');

@@ -2,6 +2,7 @@ import { DefaultLogger, type LogEntry, makeTelemetryFilterString, Runtime } from
 import type { Level, Logger } from 'pino';
 import { checkInteger, checkText, rejectUnknownOptions } from '../src/checks';
 import { ExecutionUnitsError } from '../src/errors';
+import { hostAndPort } from '../src/host';
 
 export interface MetricsOptions {
   port: number;
@@ -41,7 +42,10 @@ function isInstalledByHost(): boolean {
 
 function addressOf(metrics: MetricsOptions): string {
   rejectUnknownOptions(metrics, ['port', 'host'], 'metrics');
-  return `${checkText(metrics.host ?? '127.0.0.1', 'metrics.host')}:${checkInteger(metrics.port, 'metrics.port', 1, 65_535)}`;
+  return hostAndPort(
+    checkText(metrics.host ?? '127.0.0.1', 'metrics.host'),
+    checkInteger(metrics.port, 'metrics.port', 1, 65_535),
+  );
 }
 
 function install(logger: Logger, bindAddress: string | undefined): void {
