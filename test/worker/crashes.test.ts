@@ -1,10 +1,10 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { connect, ExecutionUnit } from '../../client';
-import { startLocalServer } from '../../worker/server/local-server';
+import { connect, type ExecutionClient, ExecutionUnit } from '../../client';
+import { type LocalServer, startLocalServer } from '../../worker/server/local-server';
 import { freePorts } from '../support/free-ports';
-import { silent, until, untilUnit, useTemporal } from '../support/temporal';
+import { collect, eventually, silent, until, untilUnit, useTemporal } from '../support/temporal';
 import { forkWorker, type WorkerProcess } from '../support/worker-process';
 
 const temporal = useTemporal();
@@ -106,12 +106,26 @@ test('a limit of 2 per key is reached and never exceeded by two workers, one of 
   expect(Math.max(...overlaps)).toBe(2);
 }, 300_000);
 
-test('a server that is restarted keeps delayed and held units, and its clients and workers carry on', async () => {
-  const dir = await mkdtemp(join(tmpdir(), 'execution-units-restart-'));
-  const [port] = await freePorts(1);
-  let server = await startLocalServer({ dir, port, uiPort: 0 });
-  const units = await connect({ address: server.address, logger: silent });
-  try {
+describe('a server that is restarted', () => {
+  let dir: string;
+  let port: number | undefined;
+  let server: LocalServer;
+  let units: ExecutionClient;
+  const startServer = async () => (server = await startLocalServer({ dir, port, uiPort: 0 }));
+
+  beforeEach(async () => {
+    dir = await mkdtemp(join(tmpdir(), 'execution-units-restart-'));
+    [port] = await freePorts(1);
+    await startServer();
+    units = await connect({ address: server.address, logger: silent });
+  });
+  afterEach(async () => {
+    await units.close();
+    await server.stop();
+    await rm(dir, { recursive: true, force: true });
+  });
+
+  test('keeps delayed and held units, and its clients and workers carry on', async () => {
     await startProcess({ address: server.address });
     const delayed = await units.executeAsync('Report', 'delayed', { delay: '3s' });
     const held = await units.executeAsync('Report', 'held', { onHold: true });
@@ -123,16 +137,26 @@ test('a server that is restarted keeps delayed and held units, and its clients a
       address: server.address,
       unitId: unit.id,
     });
-    server = await startLocalServer({ dir, port, uiPort: 0 });
+    await startServer();
     await untilUnit(units, held.id, { status: 'held' });
     await units.release(held.id);
     const results = [await delayed.result(), await held.result(), await units.execute(unit)];
     expect(results.map(({ data }) => data)).toEqual(['delayed', 'held', 'during']);
     await units.handlers.disable('Report');
     expect((await units.execute('Report', 'after')).status).toBe('skipped');
-  } finally {
-    await units.close();
+  });
+
+  test("catches up on a schedule's runs that fell due while it was down", async () => {
+    await units.schedules.upsert({ name: 'tick', every: '1s', target: 'Report', overlap: 'allow' });
+    await until(() => units.count({ handler: 'Report' }));
     await server.stop();
-    await rm(dir, { recursive: true, force: true });
-  }
+    const missed = new Date(Math.ceil(Date.now() / 1000) * 1000);
+    await until(() => Date.now() > missed.getTime());
+    await startServer();
+    // Temporal ends a run's id with the time at which it was due.
+    const due = missed.toISOString().replace('.000', '');
+    await eventually(async () =>
+      expect((await collect(units.list())).filter(({ id }) => id.endsWith(due))).toHaveLength(1),
+    );
+  });
 });
