@@ -147,6 +147,7 @@ describe('a server that is restarted', () => {
   });
 
   test("catches up on a schedule's runs that fell due while it was down", async () => {
+    await startProcess({ address: server.address });
     await units.schedules.upsert({ name: 'tick', every: '1s', target: 'Report', overlap: 'allow' });
     await until(() => units.count({ handler: 'Report' }));
     await server.stop();
