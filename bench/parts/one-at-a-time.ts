@@ -36,7 +36,7 @@ export const quick: Part = {
 
 export const units: Part = {
   title: 'Each way to run one unit',
-  size: [3, SECONDS],
+  size: [5, SECONDS],
   async run(bench) {
     const { remote, inProcess } = await contestants(bench);
     await alternate(bench, { ...remote, ...inProcess });

@@ -16,7 +16,7 @@ import { unitClient } from '../workers';
 
 export const submit: Part = {
   title: 'submitAll beside bare workflow starts',
-  size: [400, 'starts a round'],
+  size: [600, 'starts a round'],
   async run(bench) {
     const { size } = bench;
     const address = await bench.server();
