@@ -1,12 +1,12 @@
 // A store is the history of a workflow that no worker runs: its argument is a snapshot, and each signal is a
 // write. So it can be read and written with no worker up, and Temporal puts concurrent writes in one order.
 
-import { google, temporal } from '@temporalio/proto';
+import { temporal } from '@temporalio/proto';
 import { unreadableFormat } from '../../src/errors';
 import { jsonBytes } from '../../src/limits';
 import type { Gateway } from '../gateway';
 import { signalWithStart, type WorkflowStart } from '../signals';
-import { type Converter, type HistoryEvent, toMilliseconds } from '../wire';
+import { type Converter, fromMilliseconds, type HistoryEvent, toMilliseconds } from '../wire';
 import { applyChanges, type Change, type Entry } from './store';
 
 const STORE_FORMAT = 1;
@@ -15,7 +15,7 @@ const WRITE_SIGNAL = 'write';
 /** Temporal terminates a workflow that is given more than 2 MiB. */
 const MAX_SNAPSHOT_BYTES = 2_000_000;
 /** How long a process that dies while it compacts keeps writes from showing. */
-const COMPACTION_TIMEOUT = google.protobuf.Duration.fromObject({ seconds: 3 });
+const COMPACTION_TIMEOUT = 3000;
 
 interface StoredSnapshot {
   v: typeof STORE_FORMAT;
@@ -77,7 +77,7 @@ function workflowOf(id: string): WorkflowStart {
   return {
     workflowType: { name: id },
     taskQueue: { name: id },
-    workflowTaskTimeout: COMPACTION_TIMEOUT,
+    workflowTaskTimeout: fromMilliseconds(COMPACTION_TIMEOUT),
   };
 }
 
