@@ -17,6 +17,8 @@ import { type Job, planJobs } from './workload';
 
 const FORMS = { full: { units: 2000, faults: 24 }, short: { units: 300, faults: 8 } };
 const WAVE_MS = 3000;
+/** The share of the earlier waves' work that is done before the next fault. */
+const KEPT_UP = 0.9;
 const MAX_SHOWN = 20;
 
 const startedAt = Date.now();
@@ -48,8 +50,10 @@ function readOptions() {
   };
 }
 
+type Options = ReturnType<typeof readOptions>;
+
 /** Submits the jobs in waves, and strikes once in each. Gives the errors that the client met. */
-async function storm(rig: Rig, jobs: Job[], faults: number, random: Random) {
+async function storm(rig: Rig, jobs: Job[], { units, faults }: Options, random: Random) {
   const errors: unknown[] = [];
   let open = jobs.length;
   const waves = Math.max(faults, 1);
@@ -64,8 +68,9 @@ async function storm(rig: Rig, jobs: Job[], faults: number, random: Random) {
     }
     await sleep(random.between(WAVE_MS / 3, WAVE_MS));
     if (wave >= faults) break;
-    // A fault proves little while the system is still down from the last.
-    await waitAtMost(30_000, () => countCalls(rig) > callsBefore);
+    // A fault proves little while the system is still down from the last, or if most of the work comes after all.
+    const callsDue = Math.max(callsBefore, (KEPT_UP * units * wave) / waves);
+    await waitAtMost(30_000, () => countCalls(rig) > callsDue);
     const [name, strike] = deck.next().value;
     report(`${name}, after ${countCalls(rig)} handler calls`);
     await strike(rig, random);
@@ -84,11 +89,12 @@ async function waitAtMost(ms: number, isOver: () => boolean): Promise<void> {
 }
 
 /** Gives what went wrong. */
-async function run(rig: Rig, { seed, units, faults, plant }: ReturnType<typeof readOptions>) {
+async function run(rig: Rig, options: Options) {
+  const { seed, units, plant } = options;
   for (const [name, sow] of Object.entries(PLANTS))
     if (plant === name || plant === 'all') await sow(rig, { key: `planted-${name}`, ms: 1000, failures: 0 });
   const jobs = planJobs(rig, new Random(`${seed}:work`), units);
-  const errors = await storm(rig, jobs, faults, new Random(`${seed}:faults`));
+  const errors = await storm(rig, jobs, options, new Random(`${seed}:faults`));
   const found = await settle(rig, report);
   for (const unit of found) rig.ledger.add(unit);
 
