@@ -7,7 +7,7 @@ import { ExecutionUnitsError, invalidOption } from '../src/errors';
 import { checkName } from '../src/identity';
 import { compact } from '../src/objects';
 import { DEFAULT_TASK_QUEUE } from '../src/options';
-import { createClient } from './client';
+import type * as Operations from './client';
 import { Control } from './control';
 import { encryptionCodec, type EncryptionOptions } from './encryption';
 import { Gateway, isNativeConnection } from './gateway';
@@ -55,6 +55,8 @@ const SDK_LARGEST_REPLY = 3.5 * 1024 * 1024;
 /** Gives a client, once Temporal has answered. */
 export async function connect(options: ConnectOptions = {}): Promise<ExecutionClient> {
   rejectUnknownOptions(options, CONNECT_OPTIONS, 'connect');
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- code that only defines handlers need not load it
+  const { createClient } = require('./client') as typeof Operations;
   const { internals, close } = await openClient(options);
   return createClient(internals, close);
 }
