@@ -38,11 +38,13 @@ export function verdicts({ figures }: PartResult): Verdict[] {
     if (!ours || !theirs) return [];
     const ratio = median(ours.samples) / median(theirs.samples);
     const isMet = bound === 'at least' ? ratio >= wanted : ratio <= wanted;
+    // Rounded against us, so that a miss never reads like the target.
+    const shown = (bound === 'at least' ? Math.floor : Math.ceil)(100 * ratio) / 100;
     return {
       work: `${subject}: ${metric}`,
       baseline,
       target: `${bound} ${wanted}x`,
-      measured: `${ratio.toFixed(2)}x`,
+      measured: `${shown.toFixed(2)}x`,
       outcome: isMet ? 'met' : 'missed',
     };
   });
