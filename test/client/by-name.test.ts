@@ -1,17 +1,10 @@
 import { Client, Connection } from '@temporalio/client';
-import { z } from 'zod';
 import { defineHandler } from '../../client';
+import { echo, welcome } from '../support/handlers';
 import { unique, untilUnit, useTemporal } from '../support/temporal';
 
 const temporal = useTemporal();
 const quick = { initialInterval: 10 };
-
-const echo = defineHandler({ name: 'Echo', execute: (ctx) => ctx.input });
-const welcome = defineHandler({
-  name: 'Welcome',
-  input: z.object({ accountId: z.string(), plan: z.string().default('free') }),
-  execute: async (ctx) => ({ task: `${ctx.input.accountId}/${ctx.input.plan}` }),
-});
 
 describe('a caller that has only a name', () => {
   test("gets the handler's defaults from the worker, at no cost in attempts", async () => {

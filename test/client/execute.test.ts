@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { z } from 'zod';
 import {
   AbstractExecutionHandler,
   defineHandler,
@@ -9,17 +8,11 @@ import {
   ExecutionResult,
   ExecutionUnit,
 } from '../../client';
+import { echo, welcome } from '../support/handlers';
 import { historyOf, latch, unique, until, useTemporal } from '../support/temporal';
 
 const temporal = useTemporal();
 const quick = { initialInterval: 10 };
-
-const echo = defineHandler({ name: 'Echo', execute: (ctx) => ctx.input });
-const welcome = defineHandler({
-  name: 'Welcome',
-  input: z.object({ accountId: z.string(), plan: z.string().default('free') }),
-  execute: async (ctx) => ({ task: `${ctx.input.accountId}/${ctx.input.plan}` }),
-});
 
 describe('running a unit', () => {
   test('gives its typed result, and a record of it', async () => {

@@ -6,12 +6,11 @@ import {
   NonRetryableError,
   RetryAfterError,
 } from '../../client';
+import { echo } from '../support/handlers';
 import { aborted, historyOf, latch, until, untilUnit, useTemporal } from '../support/temporal';
 
 const temporal = useTemporal();
 const quick = { initialInterval: 10 };
-
-const echo = defineHandler({ name: 'Echo', execute: (ctx) => ctx.input });
 
 describe.each([false, true])('failures, with inline %s', (inline) => {
   const failing = (execute: (ctx: ExecutionContext) => unknown, more = {}) =>
