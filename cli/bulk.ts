@@ -85,7 +85,7 @@ export async function steer(
 
   const skipped: { id: string; reason: string }[] = [];
   const apply: ListedAction =
-    (listedAs && deed.forListed?.(client, units, listedAs)) ?? (({ id }) => deed.apply(client, id));
+    (listedAs && deed.forListed?.(client, units, listedAs)) ?? ((id) => deed.apply(client, id));
   let changed = 0;
   const report = (): void =>
     out.result({ matched, changed, skipped }, () => [
@@ -97,7 +97,7 @@ export async function steer(
       try {
         const reason = deed.exempt?.(unit);
         if (reason !== undefined) skipped.push({ id: unit.id, reason });
-        else await apply(unit).then(() => (changed += 1));
+        else await apply(unit.id).then(() => (changed += 1));
       } catch (error) {
         if (!hasFilter || !hasMovedOn(error)) throw error;
         skipped.push({ id: unit.id, reason: error.message });

@@ -6,7 +6,7 @@ import type { UnitDetails, UnitRecord } from '../src/record';
 import { isFinal, type UnitStatus } from '../src/status';
 
 /** Throws a `CONFLICT` for a unit that is to be left alone. */
-export type ListedAction = (unit: UnitRecord) => Promise<unknown>;
+export type ListedAction = (id: string) => Promise<unknown>;
 
 /** A unit that was released since it was listed must not be cancelled as a held one. */
 export async function cancelIfStill(
@@ -25,18 +25,19 @@ export function rerunOfListed(
   listed: readonly UnitRecord[],
   statuses: readonly UnitStatus[],
 ): ListedAction {
-  const ids = new Set(listed.map(({ id }) => id));
+  const parentIds = new Map(listed.map(({ id, parentId }) => [id, parentId]));
   const parents = new Map<string, Promise<UnitDetails | undefined>>();
 
   async function isRerun(parentId: string): Promise<boolean> {
-    if (ids.has(parentId)) return true;
+    if (parentIds.has(parentId)) return true;
     // An earlier page or command may have rerun it.
     if (!parents.has(parentId)) parents.set(parentId, client.get(parentId));
     const parent = await parents.get(parentId);
     return parent !== undefined && !isFinal(parent.status) && parent.earlierRuns.length > 0;
   }
 
-  return async ({ id, parentId }) => {
+  return async (id) => {
+    const parentId = parentIds.get(id);
     if (parentId !== undefined && (await isRerun(parentId)))
       throw leftAlone(`Its parent ${parentId} is rerun, and reruns the children it started.`);
     return client.rerun(id, { ifStatus: statuses.filter(isFinal) });

@@ -84,7 +84,7 @@ export function addCancel(program: Command): void {
           status: PENDING_STATUSES,
           exempt: ({ status }) => (isFinal(status) ? `Its status is already ${status}.` : undefined),
           apply: (client, id) => client.cancel(id),
-          forListed: (client, _listed, statuses) => (unit) => cancelIfStill(client, unit.id, statuses),
+          forListed: (client, _listed, statuses) => (id) => cancelIfStill(client, id, statuses),
         }),
       ),
     );

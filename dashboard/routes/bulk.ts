@@ -42,11 +42,7 @@ export const bulkRoutes = [
       const { client, body } = call;
       const { ifStatus = [body.filter?.status ?? ('failed' as const)].flat().filter(isFinal) } = body;
       const selected = await select(client, body, ifStatus);
-      const rerun = rerunOfListed(client, selected.units, ifStatus);
-      return actOnEach(call, selected, (id) => {
-        const listed = selected.units.find((unit) => unit.id === id);
-        return listed ? rerun(listed) : client.rerun(id, { ifStatus });
-      });
+      return actOnEach(call, selected, rerunOfListed(client, selected.units, ifStatus));
     },
   }),
   route({
